@@ -3,12 +3,14 @@
 #include <stdlib.h>
 
 #include "bitstream/tables.h"
+#include "lanes/lanes.h"
 #include "pipeline.h"
 
 int LLVMFuzzerInitialize(int *argc, char ***argv)
 {
     (void)argc, (void)argv;
     mdc_build_tables();
+    mdc_prepare_lanes();
     return 0;
 }
 

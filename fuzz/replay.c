@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "bitstream/tables.h"
+#include "lanes/lanes.h"
 #include "pipeline.h"
 
 int main(int count, char **paths)
@@ -10,6 +11,7 @@ int main(int count, char **paths)
     enum { MOST_BYTES = 16 << 20 };
     static uint8_t bytes[MOST_BYTES];
     mdc_build_tables();
+    mdc_prepare_lanes();
     for (int i = 1; i < count; i++) {
         FILE *const file = fopen(paths[i], "rb");
         if (!file) {

@@ -26,9 +26,11 @@ def picture_header(reference, kind, *, full_pel=0, f_code=1):
     return unit(0x00, (reference, 10), (" IPBD".index(kind), 3), (0xFFFF, 16), *vectors, "0")
 
 
-def coding_extension(*, precision=0, structure=3, concealment=0):
-    flags = "0", (structure == 3, 1), (concealment, 1), "0000 0 0 0"
-    return unit(0xB5, (8, 4), (0x1111, 16), (precision, 2), (structure, 2), *flags)
+def coding_extension(*, f_codes=(1,) * 4, precision=0, structure=3, field_modes=0, concealment=0, tables=(0, 0, 0)):
+    """`tables` are q_scale_type, intra_vlc_format and alternate_scan."""
+    flags = 0, structure == 3 and not field_modes, concealment, *tables, 0, 0, 0
+    codes = [(f_code, 4) for f_code in f_codes]
+    return unit(0xB5, (8, 4), *codes, (precision, 2), (structure, 2), *((flag, 1) for flag in flags))
 
 
 def slice_of(row, *macroblocks, quantiser=4):

@@ -82,6 +82,22 @@ def test_residual_dc_terms(cpu_level, first_code, level):
     assert frames["y"][1].ravel().tolist() == [round(130 + (2 * level + np.sign(level)) / 8), 130, 130, 130]
 
 
+@pytest.mark.parametrize("codes_before", range(4))
+def test_a_field_block_that_starts_with_three_escapes(cpu_level, codes_before):
+    escapes = "".join("000001 000000" + format(level, "012b") for level in (160, 5, 141))
+    blocks_0_and_2 = "1000 0" + "10" + "110" * codes_before + "10" + escapes + "10"
+    frames = read(
+        sequence_header(16, 32),
+        sequence_extension(16, 32, progressive=0),
+        picture_header(0, "I") + coding_extension(),
+        *(slice_of(row, "1 1" + intra_blocks(0)) for row in range(2)),
+        picture_header(1, "P") + coding_extension(field_modes=1),
+        *(slice_of(row, "1 01 1" + blocks_0_and_2, quantiser=1) for row in range(2)),
+    )
+    # Each field is half of a sample: means of 3 / 8 and 321 / 8, and tilts of 283 * 0.1133 and at most 0.34.
+    assert frames["y"][1, :2, 0].tolist() == [164, 132]
+
+
 @pytest.mark.parametrize("precision", range(4))
 def test_every_dc_precision(cpu_level, precision):
     headers = sequence_header(16, 16), sequence_extension(16, 16), picture_header(0, "I")

@@ -43,6 +43,14 @@ void mdc_buffer_free(MdcBuffer *buffer)
     *buffer = (MdcBuffer){0};
 }
 
+int mdc_is_all_zero(const uint8_t *bytes, size_t size)
+{
+    uint8_t any = 0;
+    for (size_t i = 0; i < size; i++)
+        any |= bytes[i];
+    return !any;
+}
+
 static size_t find_plain(const uint8_t *bytes, size_t from, size_t size)
 {
     while (from + 4 <= size) {

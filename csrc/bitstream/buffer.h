@@ -15,6 +15,8 @@ int mdc_buffer_append(MdcBuffer *buffer, const void *bytes, size_t size);
 void mdc_buffer_drop_front(MdcBuffer *buffer, size_t size);
 void mdc_buffer_free(MdcBuffer *buffer);
 
+int mdc_is_all_zero(const uint8_t *bytes, size_t size);
+
 /* The offset of the first 00 00 01 xx that lies wholly between `from` and `size`, or else `size`. */
 size_t mdc_find_start_code(const uint8_t *bytes, size_t from, size_t size);
 

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-int mdc_cells_reset(MdcCells *cells, const MdcSequence *sequence)
+int mdc_cells_resize(MdcCells *cells, const MdcSequence *sequence)
 {
     const size_t count = mdc_cell_count(sequence);
     if (count != cells->capacity) {
@@ -20,8 +20,12 @@ int mdc_cells_reset(MdcCells *cells, const MdcSequence *sequence)
     cells->type = cells->reference_fields + count;
     cells->quantiser = cells->type + count;
     cells->concealed = cells->faulty = cells->followed_by_orphans = 0;
-    memset(cells->memory, 0, (size_t)(cells->type - (uint8_t *)cells->memory));
     return 1;
+}
+
+void mdc_cells_clear(MdcCells *cells)
+{
+    memset(cells->memory, 0, (size_t)(cells->type - (uint8_t *)cells->memory));
 }
 
 void mdc_cells_free(MdcCells *cells)

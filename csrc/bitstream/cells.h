@@ -4,9 +4,11 @@
 
 #include "bitstream/picture.h"
 
-/* Sizes zero-initialised or used cells for a picture, with no vectors and no residuals. Returns 0 if memory runs out.
- */
-int mdc_cells_reset(MdcCells *cells, const MdcSequence *sequence);
+/* Sizes zero-initialised or used cells for a picture. Returns 0 if memory runs out. */
+int mdc_cells_resize(MdcCells *cells, const MdcSequence *sequence);
+
+/* Leaves no vectors and no residuals. */
+void mdc_cells_clear(MdcCells *cells);
 void mdc_cells_free(MdcCells *cells);
 
 /* Makes the macroblocks from `first` up to `end` copies of the previous reference picture. */

@@ -2,6 +2,8 @@
 #ifndef MDC_CODES_H
 #define MDC_CODES_H
 
+#include <stdint.h>
+
 typedef struct {
     const char *pattern;
     int value; /* for a coefficient, run << 8 | level */
@@ -16,5 +18,7 @@ extern const MdcCode mdc_block_pattern_codes[];
 extern const MdcCode mdc_motion_codes[];
 extern const MdcCode mdc_luma_dc_size_codes[], mdc_chroma_dc_size_codes[];
 extern const MdcCode mdc_table_zero_codes[], mdc_table_one_codes[], mdc_common_coefficient_codes[];
+
+extern const uint8_t mdc_quantiser_scales[2][32]; /* by q_scale_type and quantiser_scale_code */
 
 #endif

@@ -35,12 +35,14 @@ typedef struct {
 } MdcFieldLevels;
 
 /* The levels of an MPEG-2 block's DC term and first vertical frequency. `kind` is 0 for a non-intra block, and else
- * 1 + intra_vlc_format; an intra block's DC term has been read. */
+ * 1 + intra_vlc_format; an intra block's DC term has been read. Bits without a source are not refilled. */
 MDC_INLINE MdcFieldLevels mdc_take_field_levels(MdcBits *bits, int kind, int alternate_scan)
 {
     const int vertical = alternate_scan ? 1 : 2;
     int levels[3] = {0};
     for (int position = kind > 0; position <= vertical; position++) {
+        if (bits->next)
+            mdc_refill(bits);
         const MdcCoefficient next = mdc_take_coefficient(bits, kind == 2, !position, 0);
         if ((position += next.run) <= vertical)
             levels[position] = next.level;
@@ -99,9 +101,15 @@ MDC_INLINE ptrdiff_t mdc_step_after(ptrdiff_t step, const MdcBits *bits)
     return steps[mdc_peek(bits, MDC_STEP_BITS)];
 }
 
-/* Steps over one or more non-intra blocks, and leaves at least the first 38 bits of each in `heads`, which has a spare
- * element. One loop serves them all, as a loop for each would end in a mispredicted branch for each. */
-MDC_INLINE int mdc_skip_blocks(MdcBits *bits, size_t count, uint64_t *heads, int mpeg1)
+/* At least the next 38 bits; or, for a block that needs more, where they are in the bytes at `origin`. */
+MDC_INLINE uint64_t mdc_head(const MdcBits *bits, const uint8_t *origin)
+{
+    return origin ? mdc_bits_since(bits, origin) : bits->window;
+}
+
+/* Steps over one or more non-intra blocks, and leaves the head of each in `heads`, which has a spare element. One loop
+ * serves them all, as a loop for each would end in a mispredicted branch for each. */
+MDC_INLINE int mdc_skip_blocks(MdcBits *bits, size_t count, uint64_t *heads, const uint8_t *origin, int mpeg1)
 {
     const uint64_t *const end = heads + count;
     uint64_t *next = heads + 1;
@@ -109,13 +117,13 @@ MDC_INLINE int mdc_skip_blocks(MdcBits *bits, size_t count, uint64_t *heads, int
     do {
         step = mdc_step_after(step, bits);
         mdc_refill(bits);
-        *heads = bits->window; /* in mid-block, this goes to the next block's place, and is overwritten */
+        *heads = mdc_head(bits, origin); /* in mid-block, this goes to the next block's place, and is overwritten */
         heads = next + (step < 0);
         mdc_skip_step(bits, step, mpeg1);
         if (heads > end)
             break;
         step = mdc_step_after(step, bits);
-        *next = bits->window;
+        *next = mdc_head(bits, origin);
         next = heads + (step < 0);
         mdc_skip_step(bits, step, mpeg1);
     } while (next <= end);

@@ -17,16 +17,9 @@ typedef struct {
     int invalid; /* negative once a code was invalid */
 } Slice;
 
-static const uint8_t quantiser_scales[2][32] = {
-    {0,  2,  4,  6,  8,  10, 12, 14, 16, 18, 20, 22, 24, 26, 28, 30,
-     32, 34, 36, 38, 40, 42, 44, 46, 48, 50, 52, 54, 56, 58, 60, 62},
-    {0,  1,  2,  3,  4,  5,  6,  7,  8,  10, 12, 14, 16, 18, 20,  22,
-     24, 28, 32, 36, 40, 44, 48, 52, 56, 64, 72, 80, 88, 96, 104, 112},
-};
-
 MDC_INLINE void take_quantiser(const MdcSliceContext *context, Slice *slice)
 {
-    slice->quantiser = quantiser_scales[context->picture->header.q_scale_type][mdc_take(&slice->bits, 5)];
+    slice->quantiser = mdc_quantiser_scales[context->picture->header.q_scale_type][mdc_take(&slice->bits, 5)];
     slice->invalid |= (int)slice->quantiser - 1;
 }
 
@@ -161,16 +154,14 @@ MDC_INLINE void read_intra_blocks(MdcSliceContext *context, Slice *slice, int ce
     for (int block = 0; block < blocks; block++) {
         int *const dc = &context->dc_predictors[block < 4 ? 0 : 1 + (block & 1)];
         *dc += take_dc_differential(&slice->bits, block >= 4);
-        /* Damage shows as a level out of range; some encoders overshoot by a little. */
-        slice->invalid |= (*dc + (8 << precision)) | ((264 << precision) - *dc);
+        slice->invalid |= (*dc - MDC_LOWEST_DC * (1 << precision)) | ((MDC_HIGHEST_DC << precision) - *dc);
         const int sample = *dc * (1 << (MDC_FRACTION_BITS - precision));
         if (field_lines) {
             const MdcFieldLayout *const layout = &context->residuals.field_layout;
             MdcBlockList *const list = &context->residuals.field_blocks;
             samples[layout->upper[block]] = (int16_t)(samples[layout->upper[block]] + (sample >> layout->shift));
             samples[layout->lower[block]] = (int16_t)(samples[layout->lower[block]] + (sample >> layout->shift));
-            mdc_refill(&slice->bits);
-            list->heads[list->count] = slice->bits.window;
+            list->heads[list->count] = mdc_bits_since(&slice->bits, context->picture->bytes);
             list->places[list->count++] = slice->quantiser << 24 | MDC_PLACE_INTRA | (uint32_t)(cell << 3 | block);
         } else {
             samples[block] = (int16_t)sample;
@@ -223,13 +214,14 @@ MDC_INLINE void read_coded_blocks(MdcSliceContext *context, Slice *slice, int ce
     const uint32_t place = slice->quantiser << 24 | (uint32_t)cell << 3;
     list_places(list->places + first, mdc_tables.block_numbers[pattern], place);
     list->count = first + count;
+    const uint8_t *const origin = field_lines ? context->picture->bytes : NULL;
     if (!variant.careful) {
-        slice->invalid |= mdc_skip_blocks(&slice->bits, count, list->heads + first, variant.mpeg1) - 1;
+        slice->invalid |= mdc_skip_blocks(&slice->bits, count, list->heads + first, origin, variant.mpeg1) - 1;
         return;
     }
     for (size_t i = 0; i < count; i++) {
         mdc_refill(&slice->bits);
-        list->heads[first + i] = slice->bits.window;
+        list->heads[first + i] = mdc_head(&slice->bits, origin);
         slice->invalid |= mdc_check_block(&slice->bits, 0, 0, variant.mpeg1) - 1;
     }
 }
@@ -325,6 +317,18 @@ static Variant variant_of(const MdcPicture *picture)
     const MdcPictureHeader *const header = &picture->header;
     return (Variant){header->coding_type, !picture->sequence.mpeg2, !header->frame_pred_frame_dct,
                      header->structure != MDC_FRAME, 0};
+}
+
+MdcSliceStart mdc_read_slice_start(const MdcPicture *picture, size_t index)
+{
+    const uint8_t *const start = picture->bytes + picture->slices[index].start;
+    MdcSliceContext context; /* the header needs no more of it than this */
+    context.picture = picture;
+    context.cells.columns = mdc_macroblock_columns(&picture->sequence);
+    context.macroblocks = (int)mdc_cell_count(&picture->sequence);
+    Slice slice = {.bits = mdc_bits_at(start)};
+    const int first = read_slice_header(&context, &slice, variant_of(picture));
+    return (MdcSliceStart){first, mdc_slice_row(picture, index), slice.quantiser, mdc_bits_since(&slice.bits, start)};
 }
 
 MdcSliceResult mdc_parse_slice_carefully(MdcSliceContext *context, const uint8_t *start)

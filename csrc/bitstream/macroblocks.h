@@ -21,6 +21,21 @@ typedef struct {
     size_t bits; /* read, from slice_vertical_position on */
 } MdcSliceResult;
 
+typedef struct {
+    int first, row; /* `first` is -1 if the start is invalid */
+    unsigned quantiser;
+    size_t bits; /* from slice_vertical_position to the first macroblock_type */
+} MdcSliceStart;
+
+/* For a frame picture. */
+MdcSliceStart mdc_read_slice_start(const MdcPicture *picture, size_t index);
+
+static inline int mdc_slice_row(const MdcPicture *picture, size_t index)
+{
+    const uint8_t *const start = picture->bytes + picture->slices[index].start;
+    return start[0] + (picture->sequence.mpeg2 && picture->sequence.height > 2800 ? start[1] >> 5 << 7 : 0);
+}
+
 /* Reads the slice whose slice_vertical_position is at `start`, unless it begins before `next_address`. */
 typedef MdcSliceResult MdcSliceParser(MdcSliceContext *context, const uint8_t *start);
 

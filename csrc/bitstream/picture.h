@@ -10,6 +10,10 @@
 /* DC samples and residuals are pixel levels with this many bits after the point. */
 #define MDC_FRACTION_BITS 6
 
+/* Damage shows as an intra DC level out of range; some encoders overshoot by a little. */
+#define MDC_LOWEST_DC (-8)
+#define MDC_HIGHEST_DC 264
+
 typedef struct {
     uint32_t start, end; /* offsets into the picture's bytes; `start` is that of slice_vertical_position */
 } MdcSlice;

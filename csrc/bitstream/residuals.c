@@ -8,10 +8,6 @@
 /* A DC coefficient is eight times its block's mean. */
 #define DC_TO_SAMPLE (1 << (MDC_FRACTION_BITS - 3))
 
-/* The first vertical frequency raises the upper half's mean by mean(cos((2y + 1) pi / 16), y < 4) / (4 sqrt 2) =
- * 0.1133 of its coefficient, and lowers the lower half's as much. Here in quarters of a sample's unit. */
-#define VERTICAL_TO_QUARTER_SAMPLES 29
-
 static MdcFieldLayout field_layout(const MdcPicture *picture, int columns)
 {
     const int frame = picture->header.structure == MDC_FRAME, cell_below = 8 * columns;
@@ -81,13 +77,15 @@ MDC_INLINE void add_frame_blocks(MdcResiduals *residuals, int mpeg1)
         samples[list->places[i] & (MDC_PLACE_INTRA - 1)] = (int16_t)values[i];
 }
 
-MDC_INLINE MdcFieldLevels read_field_levels(uint64_t head, int intra, const MdcPictureHeader *header)
+MDC_INLINE MdcFieldLevels read_field_levels(const uint8_t *bytes, uint64_t position, int intra,
+                                            const MdcPictureHeader *header)
 {
+    MdcBits bits = mdc_bits_at(bytes + position / 8);
+    mdc_skip(&bits, position % 8);
     const int kind = intra ? 1 + header->intra_vlc_format : 0;
-    const MdcShortLevels known = mdc_tables.field_levels[header->alternate_scan][kind][head >> (64 - MDC_FIELD_BITS)];
+    const MdcShortLevels known = mdc_tables.field_levels[header->alternate_scan][kind][mdc_peek(&bits, MDC_FIELD_BITS)];
     if (!MDC_UNLIKELY(known.mean == MDC_LEVEL_IS_LONG))
         return (MdcFieldLevels){known.mean, known.vertical};
-    MdcBits bits = bits_of(head);
     return mdc_take_field_levels(&bits, kind, header->alternate_scan);
 }
 
@@ -104,7 +102,7 @@ MDC_INLINE void add_field_blocks(MdcResiduals *residuals)
     int32_t scales[MDC_BLOCK_LIST_SIZE + 16];
     for (size_t i = 0; i < count; i++) {
         const int intra = !!(list->places[i] & MDC_PLACE_INTRA);
-        const MdcFieldLevels levels = read_field_levels(list->heads[i], intra, &header);
+        const MdcFieldLevels levels = read_field_levels(residuals->picture->bytes, list->heads[i], intra, &header);
         const MdcWeights weight = weights[2 * intra + (list->places[i] >> 2 & 1)];
         means[i] = levels.mean;
         tilts[i] = levels.vertical;
@@ -115,7 +113,7 @@ MDC_INLINE void add_field_blocks(MdcResiduals *residuals)
         const int intra = !!(list->places[i] & MDC_PLACE_INTRA), quantiser = (int)(list->places[i] >> 24);
         const int mean = dequantise(means[i], (scales[i] >> 8) * quantiser, intra, 0) * DC_TO_SAMPLE;
         const int tilt =
-            dequantise(tilts[i], (scales[i] & 255) * quantiser, intra, 0) * VERTICAL_TO_QUARTER_SAMPLES / 4;
+            dequantise(tilts[i], (scales[i] & 255) * quantiser, intra, 0) * MDC_TILT_IN_QUARTER_SAMPLES / 4;
         means[i] = (mean + tilt) >> shift;
         tilts[i] = (mean - tilt) >> shift;
     }

@@ -7,11 +7,17 @@
 
 #define MDC_BLOCK_LIST_SIZE 256
 
+/* The first vertical frequency raises the upper half's mean by mean(cos((2y + 1) pi / 16), y < 4) / (4 sqrt 2) =
+ * 0.1133 of its coefficient, and lowers the lower half's as much. Here in quarters of a sample's unit. */
+#define MDC_TILT_IN_QUARTER_SAMPLES 29
+
 /* A block's place is quantiser_scale << 24 | MDC_PLACE_INTRA | cell << 3 | block number. */
 #define MDC_PLACE_INTRA (1u << 23)
 
 typedef struct {
-    uint64_t heads[MDC_BLOCK_LIST_SIZE + 16]; /* for an intra block, the bits after its DC term */
+    /* A block's first bits, after any intra DC term. One of field lines may need three escapes, more than this
+     * holds, so it has their position in the picture instead. */
+    uint64_t heads[MDC_BLOCK_LIST_SIZE + 16];
     uint32_t places[MDC_BLOCK_LIST_SIZE + 16];
     size_t count;
 } MdcBlockList;

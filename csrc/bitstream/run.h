@@ -3,7 +3,7 @@
 #define MDC_RUN_H
 
 #include "bitstream/buffer.h"
-#include "bitstream/picture.h"
+#include "lanes/lanes.h"
 
 typedef struct {
     MdcPicture picture;
@@ -17,6 +17,9 @@ typedef struct {
     size_t cell_count;
     size_t parsed, consumed; /* entries */
     MdcBuffer bytes, slices;
+    MdcLaneJob *jobs;
+    MdcLanes *lanes;
+    size_t declined; /* pictures that the lanes left to the serial parser */
 } MdcRun;
 
 MdcRun *mdc_run_create(size_t capacity);
@@ -27,9 +30,10 @@ void mdc_run_clear(MdcRun *run);
 
 /* Copies a picture whose bytes are `size` long and not yet padded. Returns 0 if memory runs out. */
 int mdc_run_add(MdcRun *run, const MdcPicture *picture, size_t size);
+int mdc_run_is_full(const MdcRun *run);
 const MdcPicture *mdc_run_picture(MdcRun *run, size_t index);
 
-/* Parses every picture ahead of its use. Optional, and safe beside any work on other runs. */
+/* Parses every picture that is not yet parsed. It is safe beside any work on other runs. */
 int mdc_run_parse(MdcRun *run);
 
 #endif

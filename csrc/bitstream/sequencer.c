@@ -242,10 +242,9 @@ static MdcStatus step(MdcSequencer *sequencer, MdcRun *run, MdcGeometry shown)
     if (sequencer->anchor_is_lost)
         return add_lost_anchor(sequencer, *picture);
 
-    MdcCells *const cells = run->consumed < run->parsed ? &run->entries[run->consumed].cells : &sequencer->scratch;
-    if (cells == &sequencer->scratch && !mdc_parse_picture(picture, cells))
+    if (run->consumed == run->parsed && !mdc_run_parse(run))
         return MDC_OUT_OF_MEMORY;
-    add_picture(sequencer, picture, cells);
+    add_picture(sequencer, picture, &run->entries[run->consumed].cells);
     run->consumed++;
     sequencer->placed = 0;
     return MDC_OK;

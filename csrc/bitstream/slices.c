@@ -1,5 +1,6 @@
 #include "bitstream/slices.h"
 
+#include "bitstream/buffer.h"
 #include "bitstream/cells.h"
 #include "bitstream/macroblocks.h"
 
@@ -7,17 +8,10 @@ static MdcDirection direction_of(const MdcPictureHeader *header, int backward)
 {
     MdcDirection direction = {.scale = 1 + header->full_pel[backward]};
     for (int axis = 0; axis < 2; axis++) {
-        const int f_code = header->f_code[backward][axis]; /* 15 if unused */
-        const unsigned r_size = f_code >= 1 && f_code <= MDC_R_SIZES ? (unsigned)f_code - 1 : 0;
+        const unsigned r_size = mdc_r_size(header->f_code[backward][axis]);
         direction.ranges[axis] = (MdcComponentRange){mdc_tables.motion_deltas[r_size], r_size, 27 - r_size};
     }
     return direction;
-}
-
-static int slice_row(const MdcPicture *picture, size_t slice)
-{
-    const uint8_t *const start = picture->bytes + picture->slices[slice].start;
-    return start[0] + (picture->sequence.mpeg2 && picture->sequence.height > 2800 ? start[1] >> 5 << 7 : 0);
 }
 
 /* Its neighbours are in order and it is not, so its own start code is what is damaged. */
@@ -25,16 +19,8 @@ static int is_out_of_place(const MdcPicture *picture, size_t slice, int previous
 {
     if (slice + 1 == picture->slice_count)
         return 0;
-    const int row = slice_row(picture, slice), next_row = slice_row(picture, slice + 1);
+    const int row = mdc_slice_row(picture, slice), next_row = mdc_slice_row(picture, slice + 1);
     return next_row > previous_row && (row < previous_row || row > next_row);
-}
-
-static int is_all_zero(const uint8_t *bytes, size_t size)
-{
-    unsigned any = 0;
-    for (size_t i = 0; i < size; i++)
-        any |= bytes[i];
-    return !any;
 }
 
 static void conceal(MdcSliceContext *context, int first, int end)
@@ -72,7 +58,7 @@ static void parse_slices(MdcSliceContext *context)
         const uint8_t *const start = picture->bytes + slice.start;
         const MdcSliceResult result = parse(context, start);
         const size_t used = (result.bits + 7) / 8, size = slice.end - slice.start;
-        const int row = slice_row(picture, i);
+        const int row = mdc_slice_row(picture, i);
         reached = slice.start + used;
         if (result.first < context->next_address) {
             cells->faulty = 1;
@@ -83,7 +69,7 @@ static void parse_slices(MdcSliceContext *context)
         if (result.first > context->next_address)
             conceal(context, context->next_address, result.first);
         const int valid = result.valid && used <= size;
-        cells->faulty |= !valid || !is_all_zero(start + used, size - used);
+        cells->faulty |= !valid || !mdc_is_all_zero(start + used, size - used);
         context->next_address = valid ? result.end : trusted_end(context, start, result);
         previous_row = row;
     }
@@ -91,8 +77,9 @@ static void parse_slices(MdcSliceContext *context)
 
 int mdc_parse_picture(const MdcPicture *picture, MdcCells *cells)
 {
-    if (!mdc_cells_reset(cells, &picture->sequence))
+    if (!mdc_cells_resize(cells, &picture->sequence))
         return 0;
+    mdc_cells_clear(cells);
     MdcSliceContext context;
     context.picture = picture;
     context.cells = *cells;

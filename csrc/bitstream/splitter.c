@@ -3,10 +3,6 @@
 enum { PICTURE = 0x00, LAST_SLICE = 0xAF, USER_DATA = 0xB2, SEQUENCE_HEADER = 0xB3, EXTENSION = 0xB5 };
 enum { SEQUENCE_END = 0xB7, GROUP = 0xB8 };
 
-/* Small enough for a run's cells to stay in the cache between threads, and for memory to stay flat. */
-#define RUN_CELLS 100000
-#define RUN_BYTES (4 << 20)
-
 typedef struct {
     int64_t offset, timestamp; /* without a timestamp, it marks a loss */
 } Mark;
@@ -48,11 +44,6 @@ MdcStatus mdc_splitter_prime(MdcSplitter *splitter, const uint8_t *bytes, size_t
 void mdc_splitter_end(MdcSplitter *splitter)
 {
     splitter->ended = 1;
-}
-
-int mdc_run_is_full(const MdcRun *run)
-{
-    return run->count == run->capacity || run->cell_count >= RUN_CELLS || run->bytes.size >= RUN_BYTES;
 }
 
 static void pass_marks(MdcSplitter *splitter, size_t position)

@@ -63,6 +63,5 @@ void mdc_splitter_end(MdcSplitter *splitter);
 /* Adds complete pictures until the run is full or the bytes are used up. Pictures before the first that can be
  * decoded are left out. */
 MdcStatus mdc_splitter_fill(MdcSplitter *splitter, MdcRun *run);
-int mdc_run_is_full(const MdcRun *run);
 
 #endif

@@ -59,6 +59,12 @@ extern MdcTables mdc_tables;
 /* Call once, before anything is parsed. */
 void mdc_build_tables(void);
 
+/* An unused direction has the f_code 15. */
+MDC_INLINE unsigned mdc_r_size(int f_code)
+{
+    return f_code >= 1 && f_code <= MDC_R_SIZES ? (unsigned)f_code - 1 : 0;
+}
+
 /* Codes of up to 10 bits index the table directly; the longer ones all start with seven zeros, and come after. */
 MDC_INLINE unsigned mdc_coefficient_index(uint64_t window, int sign_bits)
 {

@@ -1,6 +1,9 @@
 cdef extern from "bitstream/tables.h" nogil:
     void mdc_build_tables()
 
+cdef extern from "lanes/lanes.h" nogil:
+    void mdc_prepare_lanes()
+
 cdef extern from "bitstream/program_stream.h" nogil:
     enum: MDC_TICKS_PER_SECOND
     enum: MDC_CHROMA_422
@@ -11,7 +14,7 @@ cdef extern from "bitstream/program_stream.h" nogil:
     ctypedef struct MdcPicture:
         MdcSequence sequence
     ctypedef struct MdcRun:
-        size_t count
+        size_t count, declined
     ctypedef struct MdcLimits:
         size_t cells, picture_bytes
         int64_t cells_per_byte, spare_cells
@@ -61,6 +64,7 @@ cdef extern from "bitstream/sequencer.h" nogil:
     void mdc_sequencer_free(MdcSequencer *sequencer)
 
 mdc_build_tables()
+mdc_prepare_lanes()
 TICKS_PER_SECOND = MDC_TICKS_PER_SECOND
 
 
@@ -74,6 +78,11 @@ cdef check_status(MdcStatus status):
     if status != MDC_OK:
         reasons = {MDC_PICTURE_TOO_LARGE: "size", MDC_TOO_MANY_BYTES: "bytes", MDC_TOO_LITTLE_DATA: "empty"}
         raise StreamError("scalable" if status == MDC_SCALABLE else reasons.get(status, "chroma"))
+
+
+cdef inline Py_ssize_t volume(const Py_ssize_t *shape) noexcept:
+    """Of the first three axes. A memoryview's own `size` is worked out in Python objects."""
+    return shape[0] * shape[1] * shape[2]
 
 
 cdef class Run:
@@ -93,6 +102,11 @@ cdef class Run:
     @property
     def is_full(self):
         return mdc_run_is_full(self.run)
+
+    @property
+    def declined(self):
+        """How many of the parsed pictures the lanes left to the serial parser."""
+        return self.run.declined
 
     @property
     def first_sequence(self):
@@ -187,8 +201,8 @@ cdef class Sequencer:
         cdef MdcStatus status
         if not (
             y.shape[1] == luma_rows and y.shape[2] == (self.shown.width + 7) // 8
-            and cb.size == cr.size == chroma and motion.size == 4 * macroblocks
-            and macroblock_type.size == quantiser.size == macroblocks
+            and volume(cb.shape) == volume(cr.shape) == chroma and motion.shape[3] * motion.shape[4] == 4
+            and volume(motion.shape) == volume(macroblock_type.shape) == volume(quantiser.shape) == macroblocks
             and bits.shape[0] == picture_type.shape[0] == damage.shape[0] == durations.shape[0] == frames
         ):
             raise ValueError("the arrays do not have the picture's shape")

@@ -1,0 +1,33 @@
+/* The options of a frame picture that decide how its macroblocks are read, and the record that is made of each. */
+#ifndef MDC_SYNTAX_H
+#define MDC_SYNTAX_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+/* Only bytes, so that two can be compared whole. */
+typedef struct {
+    uint8_t coding_type, mpeg2, field_modes, chroma_422, intra_vlc_format;
+    uint8_t vertical_position; /* where the first vertical frequency comes in the scan */
+    uint8_t r_sizes[2][2];
+} MdcSyntax;
+
+/* A record is an array of int16_t with these slots. What a macroblock does not send stays zero. */
+enum {
+    MDC_SLOT_LEVELS = 0, /* each coded block's first code, or its DC differential; the last block comes first */
+    MDC_SLOT_TYPE = 8,
+    MDC_SLOT_QUANTISER,
+    MDC_SLOT_PATTERN,
+    MDC_SLOT_UNWANTED,
+    MDC_SLOT_DELTAS, /* by vector, direction and axis */
+    MDC_FRAME_SLOTS = 16,
+    MDC_SLOT_LATER_LEVELS = 24, /* in blocks of field lines, the codes that start at positions 1 and 2 */
+    MDC_FIELD_SLOTS = 40,
+};
+
+static inline size_t mdc_record_slots(const MdcSyntax *syntax)
+{
+    return syntax->field_modes ? MDC_FIELD_SLOTS : MDC_FRAME_SLOTS;
+}
+
+#endif
