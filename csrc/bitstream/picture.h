@@ -55,7 +55,7 @@ typedef struct {
     MdcCellMotion *motion;
     MdcCellResidual *residual; /* for an intra cell, its samples */
     uint8_t *type, *quantiser;
-    uint8_t *reference_fields; /* in field pictures, bit 2 * direction + vector: it points into a bottom field */
+    uint8_t *reference_fields; /* only in field pictures, bit 2 * direction + vector: it points into a bottom field */
     int concealed;             /* cells */
     int faulty;                /* some slice was invalid, even if no cell had to be concealed */
     int followed_by_orphans;   /* its slices run on into those of a picture whose header is lost */

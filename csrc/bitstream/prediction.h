@@ -16,7 +16,7 @@ typedef struct {
     int16_t *images; /* the offsets below are into this */
     int32_t target;
     int32_t references[2][2]; /* forward and backward; top and bottom field, alike in a frame picture */
-    int chroma_422, field_picture;
+    int chroma_422, field_picture, bidirectional;
 } MdcPrediction;
 
 void mdc_predict(const MdcCells *cells, const MdcPrediction *prediction);

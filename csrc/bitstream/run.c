@@ -83,7 +83,6 @@ int mdc_run_parse(MdcRun *run)
         MdcCells *const cells = &run->entries[i].cells;
         if (!mdc_cells_resize(cells, &picture->sequence))
             return 0;
-        memset(cells->reference_fields, 0, cells->capacity);
         run->jobs[count++] = (MdcLaneJob){picture, cells, 0};
     }
     mdc_lanes_parse(&run->lanes, run->jobs, count);

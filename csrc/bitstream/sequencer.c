@@ -117,6 +117,7 @@ static void predict(MdcSequencer *sequencer, MdcFrame *frame, const MdcPicture *
         .target = structure == MDC_FRAME ? frame->image : frame->fields[bottom],
         .chroma_422 = sequencer->exporter.coded.chroma_422,
         .field_picture = structure != MDC_FRAME,
+        .bidirectional = is_b,
     };
     for (int direction = 0; direction < 2; direction++)
         for (int field = 0; field < 2; field++)

@@ -9,7 +9,7 @@
 #include <immintrin.h>
 #endif
 
-/* Rows that pass through a layer together, while its weights are in the cache. Kernels take them in pairs. */
+/* Rows that pass through a layer together, while its weights are in the cache. Kernels take up to four at once. */
 #define BLOCK_ROWS 64
 #define GROUP MDC_OUTPUT_GROUP
 
@@ -89,11 +89,11 @@ static void apply_plain(const Group *group, size_t rows)
 }
 
 #if MDC_X86
-MDC_AVX2 MDC_INLINE __m256i spread_pair(const int16_t *pair)
+MDC_INLINE int32_t pair_at(const int16_t *pair)
 {
     int32_t both;
     memcpy(&both, pair, sizeof both);
-    return _mm256_set1_epi32(both);
+    return both;
 }
 
 MDC_AVX2 MDC_INLINE void finish_16(const Group *group, size_t at, __m256i low, __m256i high)
@@ -121,7 +121,8 @@ MDC_AVX2 static void apply_avx2(const Group *group, size_t rows)
             const int16_t *const input = group->input + (row + (size_t)(tap * layer->dilation)) * inputs;
             _Pragma("GCC unroll 4") for (size_t k = 0; k < inputs; k += 2, weights += 2 * GROUP)
             {
-                const __m256i first = spread_pair(input + k), second = spread_pair(input + inputs + k);
+                const __m256i first = _mm256_set1_epi32(pair_at(input + k));
+                const __m256i second = _mm256_set1_epi32(pair_at(input + inputs + k));
                 for (int i = 0; i < 4; i++) {
                     const __m256i eight = _mm256_lddqu_si256((const void *)(weights + 16 * i));
                     sums[0][i] = _mm256_add_epi32(sums[0][i], _mm256_madd_epi16(eight, first));
@@ -135,6 +136,47 @@ MDC_AVX2 static void apply_avx2(const Group *group, size_t rows)
         }
     }
 }
+
+MDC_AVX512 MDC_INLINE void finish_32(const Group *group, size_t at, __m512i low, __m512i high)
+{
+    const __m512i packed =
+        _mm512_packs_epi32(_mm512_srai_epi32(low, MDC_WEIGHT_BITS), _mm512_srai_epi32(high, MDC_WEIGHT_BITS));
+    __m512i values = _mm512_permutexvar_epi64(_mm512_setr_epi64(0, 2, 4, 6, 1, 3, 5, 7), packed);
+    if (group->addend)
+        values = _mm512_adds_epi16(values, _mm512_loadu_si512(group->addend + at));
+    else if (group->layer->rectify)
+        values = _mm512_max_epi16(values, _mm512_setzero_si512());
+    _mm512_storeu_si512(group->output + at, values);
+}
+
+MDC_AVX512 static void apply_avx512(const Group *group, size_t rows)
+{
+    enum { ROWS = 4 };
+    const MdcLayer *const layer = group->layer;
+    const size_t inputs = (size_t)layer->inputs, outputs = (size_t)layer->outputs;
+    for (size_t row = 0; row < rows; row += ROWS) {
+        __m512i low[ROWS], high[ROWS];
+        for (int i = 0; i < ROWS; i++) {
+            low[i] = _mm512_loadu_si512(group->biases);
+            high[i] = _mm512_loadu_si512(group->biases + 16);
+        }
+        const int16_t *weights = group->weights;
+        for (int tap = 0; tap < taps_of(layer); tap++) {
+            const int16_t *const input = group->input + (row + (size_t)(tap * layer->dilation)) * inputs;
+            _Pragma("GCC unroll 4") for (size_t k = 0; k < inputs; k += 2, weights += 2 * GROUP)
+            {
+                const __m512i first = _mm512_loadu_si512(weights), second = _mm512_loadu_si512(weights + GROUP);
+                for (size_t i = 0; i < ROWS; i++) {
+                    const __m512i pair = _mm512_set1_epi32(pair_at(input + i * inputs + k));
+                    low[i] = _mm512_add_epi32(low[i], _mm512_madd_epi16(first, pair));
+                    high[i] = _mm512_add_epi32(high[i], _mm512_madd_epi16(second, pair));
+                }
+            }
+        }
+        for (size_t i = 0; i < ROWS; i++)
+            finish_32(group, (row + i) * outputs, low[i], high[i]);
+    }
+}
 #endif
 
 static void run_layer(MdcNetwork *network, int index, size_t rows)
@@ -142,7 +184,7 @@ static void run_layer(MdcNetwork *network, int index, size_t rows)
     void (*apply)(const Group *, size_t) = apply_plain;
 #if MDC_X86
     if (mdc_cpu_level() >= MDC_CPU_AVX2)
-        apply = apply_avx2;
+        apply = mdc_cpu_level() == MDC_CPU_AVX2 ? apply_avx2 : apply_avx512;
 #endif
     const MdcLayer *const layer = &network->layers[index];
     const int skipped = index > 0 ? layer[-1].dilation : 0,
