@@ -1,7 +1,7 @@
 #include "bitstream/program_stream.h"
 
 enum { PROGRAM_END = 0xB9, PACK = 0xBA, FIRST_VIDEO = 0xE0, LAST_VIDEO = 0xEF };
-enum { PACKET_PREFIX = 6, LOOK_AHEAD = 4 };
+enum { PACKET_PREFIX = 6, LOOK_AHEAD = 4, JOINING_BYTES = 4096 };
 
 static int64_t timestamp_at(const uint8_t *bytes)
 {
@@ -85,13 +85,10 @@ static size_t checked_end(const uint8_t *bytes, size_t start, size_t end, size_t
     return end;
 }
 
-MdcStatus mdc_program_stream_feed(MdcProgramStream *stream, MdcSplitter *splitter, const uint8_t *piece,
-                                  size_t piece_size, int last)
+/* Takes the packets that are whole, and sets `used` to where the rest begins. */
+static MdcStatus take_packets(MdcProgramStream *stream, MdcSplitter *splitter, const uint8_t *bytes, size_t size,
+                              int last, size_t *used)
 {
-    if (!mdc_buffer_append(&stream->pending, piece, piece_size))
-        return MDC_OUT_OF_MEMORY;
-    const uint8_t *const bytes = stream->pending.bytes;
-    const size_t size = stream->pending.size;
     MdcStatus status = MDC_OK;
     size_t at = 0;
     while (status == MDC_OK) {
@@ -116,8 +113,33 @@ MdcStatus mdc_program_stream_feed(MdcProgramStream *stream, MdcSplitter *splitte
         if (status == MDC_OK && at < stated_end && at < size)
             status = mdc_splitter_mark_loss(splitter);
     }
-    mdc_buffer_drop_front(&stream->pending, at);
+    *used = at;
     return status;
+}
+
+/* A piece is read in place. Only its start is copied, as far as it takes to finish what the last one left. */
+MdcStatus mdc_program_stream_feed(MdcProgramStream *stream, MdcSplitter *splitter, const uint8_t *piece, size_t size,
+                                  int last)
+{
+    MdcBuffer *const pending = &stream->pending;
+    MdcStatus status = MDC_OK;
+    size_t copied = 0, used;
+    while (pending->size > copied) {
+        const size_t more = size - copied < JOINING_BYTES ? size - copied : JOINING_BYTES;
+        if (!mdc_buffer_append(pending, more ? piece + copied : NULL, more))
+            return MDC_OUT_OF_MEMORY;
+        copied += more;
+        status = take_packets(stream, splitter, pending->bytes, pending->size, last && copied == size, &used);
+        mdc_buffer_drop_front(pending, used);
+        if (status != MDC_OK || copied == size)
+            return status;
+    }
+    if (!size)
+        return MDC_OK;
+    const size_t start = copied - pending->size;
+    pending->size = 0;
+    status = take_packets(stream, splitter, piece + start, size - start, last, &used);
+    return mdc_buffer_append(pending, piece + start + used, size - start - used) ? status : MDC_OUT_OF_MEMORY;
 }
 
 void mdc_program_stream_free(MdcProgramStream *stream)

@@ -182,6 +182,7 @@ MDC_AVX2 MDC_INLINE void sum_across(const Step *step, int is_first, const uint8_
     const __m256i picks = _mm256_loadu_si256((const __m256i *)step->picks);
     const __m256i weights = _mm256_loadu_si256((const __m256i *)step->weights);
     const uint8_t *low = source + step->offsets[0], *high = source + step->offsets[1];
+    MDC_UNROLL
     for (int y = 0; y < rows; y++) {
         const __m256i bytes =
             _mm256_inserti128_si256(_mm256_castsi128_si256(_mm_loadu_si128((const __m128i *)(low + y * stride))),

@@ -214,7 +214,7 @@ void mdc_build_grammar(MdcGrammar *grammar, const MdcSyntax *syntax)
         Node body = flags & MDC_MB_INTRA ? builder.intra_blocks[!!(flags & MDC_MB_FIELD_DCT)]
                                          : vectors_and_blocks(&builder, flags);
         if (flags & MDC_MB_QUANT)
-            body = single(&builder, &mdc_steps.quantiser, MDC_SLOT_QUANTISER, body);
+            body = single(&builder, &mdc_steps.quantisers[syntax->q_scale_type], MDC_SLOT_QUANTISER, body);
         join(next, outcome, body);
         join(type, outcome, body);
     }

@@ -138,6 +138,7 @@ static MdcSyntax syntax_of(const MdcPicture *picture)
         .field_modes = !header->frame_pred_frame_dct,
         .chroma_422 = picture->sequence.mpeg2 && picture->sequence.chroma_format == MDC_CHROMA_422,
         .intra_vlc_format = (uint8_t)header->intra_vlc_format,
+        .q_scale_type = (uint8_t)header->q_scale_type,
         .vertical_position = header->alternate_scan ? 1 : 2,
     };
     for (int backward = 0; backward < header->coding_type - MDC_I_PICTURE; backward++)

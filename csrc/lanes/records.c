@@ -1,6 +1,5 @@
 #include "lanes/records.h"
 
-#include "bitstream/codes.h"
 #include "bitstream/residuals.h"
 #include "lanes/steps.h"
 
@@ -11,7 +10,7 @@
 #define DIRECTIONS (MDC_MB_FORWARD | MDC_MB_BACKWARD)
 
 /* By pattern: shuffles from a record's levels to the blocks that they belong to. */
-static _Alignas(16) uint8_t block_orders[256][16];
+static _Alignas(16) uint8_t block_orders[256][MDC_PATTERN_UNIT];
 
 static void pick_word(uint8_t *shuffle, int to, int from)
 {
@@ -47,9 +46,11 @@ static MdcVectorRule vector_rule(const MdcSyntax *syntax, int type)
 
 void mdc_build_vector_rules(MdcVectorRules *rules, const MdcSyntax *syntax)
 {
-    for (int type = 0; type <= MDC_RULE_BITS; type++)
-        if (!(type & ~MDC_RULE_BITS))
-            rules->by_type[type] = vector_rule(syntax, type);
+    static const int kinds[] = {0, MDC_MB_SKIPPED, MDC_MB_FIELD_MOTION};
+    rules->by_type[MDC_MB_INTRA] = rules->by_type[MDC_MB_INTRA | MDC_MB_SKIPPED] = vector_rule(syntax, MDC_MB_INTRA);
+    for (int kind = 0; kind < 2 + syntax->field_modes; kind++)
+        for (int directions = 0; directions <= DIRECTIONS; directions += MDC_MB_FORWARD)
+            rules->by_type[kinds[kind] | directions] = vector_rule(syntax, kinds[kind] | directions);
 }
 
 MDC_AVX2 MDC_INLINE __m128i load(const void *from)
@@ -131,7 +132,6 @@ MDC_AVX2 MDC_INLINE int unpack(int16_t *record, const MdcSyntax *syntax, const M
     const __m128i dc_weights = by_plane(weights[0].dc, weights[1].dc);
     const __m128i vertical_weights = by_plane(weights[0].vertical, weights[1].vertical);
     const __m128i intra_vertical_weights = by_plane(intra_weights[0].vertical, intra_weights[1].vertical);
-    const uint8_t *const quantiser_scales = mdc_quantiser_scales[place->picture->header.q_scale_type];
     const int precision = mpeg1 ? 0 : place->picture->header.intra_dc_precision;
     const int chroma_422 = !mpeg1 && syntax->chroma_422, position = syntax->vertical_position;
     const __m128i every_block = load(block_orders[chroma_422 ? 0xFF : 0xFC]);
@@ -143,7 +143,7 @@ MDC_AVX2 MDC_INLINE int unpack(int16_t *record, const MdcSyntax *syntax, const M
     for (ptrdiff_t cell = place->first, end = place->end; cell < end; cell++) {
         const unsigned previous = type, sent_type = (uint16_t)record[MDC_SLOT_TYPE];
         const unsigned inherited = MDC_MB_SKIPPED | (is_p ? 0 : previous & (DIRECTIONS | MDC_MB_INTRA));
-        const unsigned sent_quantiser = quantiser_scales[record[MDC_SLOT_QUANTISER]];
+        const unsigned sent_quantiser = (uint16_t)record[MDC_SLOT_QUANTISER];
         type = sent_type | (inherited & -(unsigned)!sent_type);
         quantiser = sent_quantiser ? sent_quantiser : quantiser;
         const MdcVectorRule *const rule = &rules->by_type[type & MDC_RULE_BITS];
@@ -168,7 +168,7 @@ MDC_AVX2 MDC_INLINE int unpack(int16_t *record, const MdcSyntax *syntax, const M
             }
             cells.type[cell] = (uint8_t)type;
         } else {
-            const __m128i order = load(block_orders[record[MDC_SLOT_PATTERN]]);
+            const __m128i order = load((const uint8_t *)block_orders + record[MDC_SLOT_PATTERN]);
             const __m128i dc_levels = _mm_shuffle_epi8(field_lines ? levels_with_run(levels, 0) : levels, order);
             samples = block_means(dc_levels, _mm_mullo_epi16(scale, dc_weights), mpeg1);
             if (field_lines) {
@@ -180,8 +180,12 @@ MDC_AVX2 MDC_INLINE int unpack(int16_t *record, const MdcSyntax *syntax, const M
         }
         _mm_storeu_si128((void *)&cells.residual[cell], samples);
         cells.quantiser[cell] = (uint8_t)quantiser;
-        for (int slot = 0; slot < (field_modes ? MDC_FIELD_SLOTS : MDC_FRAME_SLOTS); slot += 8, record += 8)
-            _mm_storeu_si128((void *)record, zero);
+        _mm256_storeu_si256((void *)record, _mm256_setzero_si256());
+        if (field_modes) {
+            _mm256_storeu_si256((void *)(record + 16), _mm256_setzero_si256());
+            _mm_storeu_si128((void *)(record + 32), zero);
+        }
+        record += field_modes ? MDC_FIELD_SLOTS : MDC_FRAME_SLOTS;
     }
     const __m128i too_low = _mm_cmplt_epi16(lowest, words(MDC_LOWEST_DC * (1 << precision)));
     return !_mm_movemask_epi8(_mm_or_si128(too_low, _mm_cmpgt_epi16(highest, words(MDC_HIGHEST_DC << precision))));

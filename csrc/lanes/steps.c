@@ -5,6 +5,7 @@
 #include "bitstream/codes.h"
 #include "bitstream/coefficients.h"
 #include "bitstream/headers.h"
+#include "lanes/syntax.h"
 
 #define LONG_CODE_ZEROS 7
 #define ESCAPE_AND_RUN 12
@@ -98,11 +99,11 @@ static Step read_next_macroblock(MdcBits bits, int coding_type, int field_modes)
     return read_type(bits, coding_type, field_modes);
 }
 
-static Step read_quantiser(MdcBits bits, int unused, int also_unused)
+static Step read_quantiser(MdcBits bits, int q_scale_type, int unused)
 {
-    (void)unused, (void)also_unused;
+    (void)unused;
     const int code = (int)mdc_take(&bits, 5);
-    return code ? (Step){5, MDC_FOUND_ALL, code} : invalid;
+    return code ? (Step){5, MDC_FOUND_ALL, mdc_quantiser_scales[q_scale_type][code]} : invalid;
 }
 
 static Step read_motion_residual(MdcBits bits, int r_size, int motion_code)
@@ -128,7 +129,7 @@ static Step read_pattern(MdcBits bits, int chroma_422, int unused)
     (void)unused;
     const MdcVlc code = take_code(&bits, mdc_tables.block_pattern, 9);
     const int pattern = code.value << 2 | (int)mdc_take(&bits, chroma_422 ? 2 : 0);
-    return code.length ? (Step){taken(&bits), MDC_FOUND_NUMBER + mdc_tables.block_count[pattern], pattern} : invalid;
+    return code.length ? (Step){taken(&bits), MDC_FOUND_NUMBER + mdc_tables.block_count[pattern], pattern * MDC_PATTERN_UNIT} : invalid;
 }
 
 static Step read_dc_differential(MdcBits bits, int size, int unused)
@@ -227,7 +228,8 @@ static Step read_mpeg2_level(MdcBits bits, int run, int unused)
 static void build_macroblock_steps(MdcSteps *steps)
 {
     steps->address = tabulate(11, read_address, 0, 0);
-    steps->quantiser = tabulate(5, read_quantiser, 0, 0);
+    for (int q_scale_type = 0; q_scale_type < 2; q_scale_type++)
+        steps->quantisers[q_scale_type] = tabulate(5, read_quantiser, q_scale_type, 0);
     for (int coding_type = MDC_I_PICTURE; coding_type <= MDC_B_PICTURE; coding_type++)
         for (int modes = 0; modes < 2; modes++)
             steps->types[coding_type - 1][modes] =

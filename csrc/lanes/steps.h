@@ -63,7 +63,7 @@ typedef struct {
 
 typedef struct {
     MdcStepTable stop, idle, spare_byte, spare_level;
-    MdcStepTable address, quantiser;
+    MdcStepTable address, quantisers[2]; /* by q_scale_type */
     MdcTypeTables types[3][2];           /* I, P, B; without and with field modes */
     MdcMotionTables motion[MDC_R_SIZES]; /* by r_size */
     MdcStepTable patterns[2];            /* 4:2:0, 4:2:2 */

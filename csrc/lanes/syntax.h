@@ -7,7 +7,7 @@
 
 /* Only bytes, so that two can be compared whole. */
 typedef struct {
-    uint8_t coding_type, mpeg2, field_modes, chroma_422, intra_vlc_format;
+    uint8_t coding_type, mpeg2, field_modes, chroma_422, intra_vlc_format, q_scale_type;
     uint8_t vertical_position; /* where the first vertical frequency comes in the scan */
     uint8_t r_sizes[2][2];
 } MdcSyntax;
@@ -16,14 +16,16 @@ typedef struct {
 enum {
     MDC_SLOT_LEVELS = 0, /* each coded block's first code, or its DC differential; the last block comes first */
     MDC_SLOT_TYPE = 8,
-    MDC_SLOT_QUANTISER,
-    MDC_SLOT_PATTERN,
+    MDC_SLOT_QUANTISER, /* its scale */
+    MDC_SLOT_PATTERN,   /* times MDC_PATTERN_UNIT */
     MDC_SLOT_UNWANTED,
     MDC_SLOT_DELTAS, /* by vector, direction and axis */
     MDC_FRAME_SLOTS = 16,
     MDC_SLOT_LATER_LEVELS = 24, /* in blocks of field lines, the codes that start at positions 1 and 2 */
     MDC_FIELD_SLOTS = 40,
 };
+
+#define MDC_PATTERN_UNIT 16 /* the size of the shuffle that a pattern chooses */
 
 static inline size_t mdc_record_slots(const MdcSyntax *syntax)
 {

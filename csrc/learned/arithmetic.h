@@ -18,21 +18,6 @@ MDC_INLINE float mdc_mean_product(const int16_t *a, const int16_t *b)
     return (float)sum * (1.0f / MDC_GRID_SIZE);
 }
 
-/* Those of a and m, m and b, and a and b, from one pass. */
-MDC_INLINE void mdc_mean_products(const int16_t *a, const int16_t *m, const int16_t *b, float products[3])
-{
-    int32_t am = 0, mb = 0, ab = 0;
-    MDC_UNROLL
-    for (int i = 0; i < MDC_GRID_SIZE; i++) {
-        am += a[i] * m[i];
-        mb += m[i] * b[i];
-        ab += a[i] * b[i];
-    }
-    products[0] = (float)am * (1.0f / MDC_GRID_SIZE);
-    products[1] = (float)mb * (1.0f / MDC_GRID_SIZE);
-    products[2] = (float)ab * (1.0f / MDC_GRID_SIZE);
-}
-
 MDC_INLINE int mdc_byte_distance(const uint8_t *a, const uint8_t *b, int count)
 {
     int sum = 0;
@@ -67,21 +52,6 @@ MDC_INLINE int mdc_word_max(const uint16_t *words, int count)
     for (int i = 0; i < count; i++)
         most = words[i] > most ? words[i] : most;
     return most;
-}
-
-/* The sums of |a - b| along each column and along each of `rows` rows; the rest of `row_sums` is zero. */
-MDC_INLINE void mdc_line_distances(const uint8_t *a, const uint8_t *b, int stride, uint16_t *restrict column_sums,
-                                   uint16_t *restrict row_sums)
-{
-    memset(column_sums, 0, MDC_GRID_COLUMNS * sizeof *column_sums);
-    memset(row_sums, 0, MDC_GRID_COLUMNS * sizeof *row_sums);
-    for (int row = 0; row < MDC_GRID_ROWS; row++, a += stride, b += stride) {
-        MDC_KEEP_LOOP
-        for (int i = 0; i < MDC_GRID_COLUMNS; i++)
-            column_sums[i] =
-                (uint16_t)(column_sums[i] + (uint8_t)((a[i] > b[i] ? a[i] : b[i]) - (a[i] > b[i] ? b[i] : a[i])));
-        row_sums[row] = (uint16_t)mdc_byte_distance(a, b, MDC_GRID_COLUMNS);
-    }
 }
 
 /* The greatest of some line sums over their mean. */

@@ -77,23 +77,15 @@ MDC_INLINE void put_frame(Writer *writer, const MdcSketch *frame)
     put_tiles(writer, &frame->texture);
 }
 
-typedef struct {
-    float luma, detail;
-} Products;
-
-typedef struct {
-    Products am, mb, ab;
-} SpanProducts;
-
-MDC_INLINE SpanProducts products_of(MdcSpanSketches span)
+MDC_INLINE const MdcPair *pair_of(const MdcTileKernels *kernels, const MdcSketch *a, MdcSketch *b, int lag)
 {
-    const MdcSketch *const a = span.first, *const m = span.middle, *const b = span.last;
-    float luma[3], detail[3];
-    mdc_mean_products(a->centred, m->centred, b->centred, luma);
-    mdc_mean_products(a->detail, m->detail, b->detail, detail);
-    return (SpanProducts){{luma[0] - a->centred_mean * m->centred_mean, detail[0]},
-                          {luma[1] - m->centred_mean * b->centred_mean, detail[1]},
-                          {luma[2] - a->centred_mean * b->centred_mean, detail[2]}};
+    MdcPair *const pair = &b->pairs[lag];
+    if (pair->earlier != a) {
+        const float luma = mdc_mean_product(a->centred, b->centred) - a->centred_mean * b->centred_mean;
+        *pair = (MdcPair){a, kernels->difference(a->thumbnail, b->thumbnail, MDC_GRID_ROWS),
+                          {luma, mdc_mean_product(a->detail, b->detail)}};
+    }
+    return pair;
 }
 
 /* One less the correlation. */
@@ -126,12 +118,13 @@ MDC_INLINE float signed_root(float value)
 }
 
 MDC_INLINE void put_pair(Writer *writer, const MdcTileKernels *kernels, const MdcSketch *a, const MdcSketch *b,
-                         const MdcTiles *difference, Products ab)
+                         const MdcPair *pair)
 {
+    const MdcProducts ab = pair->products;
     const MdcTiles colour =
         kernels->difference(a->thumbnail + MDC_GRID_SIZE, b->thumbnail + MDC_GRID_SIZE, MDC_GRID_ROWS / 2);
     const float deviations[2] = {sqrtf(a->variance), sqrtf(b->variance)};
-    put_tiles(writer, difference);
+    put_tiles(writer, &pair->difference);
     put_log(writer, mean_level(&colour));
     put_log(writer, unlikeness(ab.luma, a->variance, b->variance, VARIANCE_FLOOR) + 0.002f);
     put(writer, sqrtf(unlikeness(ab.detail, a->detail_energy, b->detail_energy, DETAIL_FLOOR)));
@@ -157,17 +150,20 @@ MDC_INLINE float unexplained(float aa, float mm, float bb, float am, float mb, f
 }
 
 MDC_INLINE void put_triple(Writer *writer, const MdcTileKernels *kernels, MdcSpanSketches span,
-                           const MdcTiles *difference, SpanProducts products)
+                           const MdcPair *whole, int half_lag)
 {
     const MdcSketch *const a = span.first, *const m = span.middle, *const b = span.last;
-    const MdcBetween between = kernels->between(a->thumbnail, m->thumbnail, b->thumbnail);
-    const Products am = products.am, mb = products.mb, ab = products.ab;
-    const float first = mean_level(&between.first_half), second = mean_level(&between.second_half);
+    /* A copy, since both halves are in the same place where the video's end makes m and b one frame. */
+    const MdcPair first_half = *pair_of(kernels, a, span.middle, half_lag);
+    const MdcPair *const second_half = pair_of(kernels, m, span.last, half_lag);
+    const MdcTiles nearer = kernels->nearer(a->thumbnail, m->thumbnail, b->thumbnail);
+    const MdcProducts am = first_half.products, mb = second_half->products, ab = whole->products;
+    const float first = mean_level(&first_half.difference), second = mean_level(&second_half->difference);
     const float per_way = 1 / (first + second);
-    const int apart = mdc_word_distance(between.first_half.sums, between.second_half.sums, MDC_TILES);
+    const int apart = mdc_word_distance(first_half.difference.sums, second_half->difference.sums, MDC_TILES);
     put(writer, first * per_way);
-    put(writer, (mean_level(difference) + LEVEL_FLOOR) * per_way);
-    put(writer, mean_level(&between.nearer) / (first < second ? first : second));
+    put(writer, (mean_level(&whole->difference) + LEVEL_FLOOR) * per_way);
+    put(writer, mean_level(&nearer) / (first < second ? first : second));
     put(writer, ((float)apart / MDC_GRID_SIZE - fabsf(first - second)) * per_way);
     put(writer, straightness(a->variance, m->variance, b->variance, am.luma, mb.luma, ab.luma, 0.3f));
     const float aa = a->detail_energy, mm = m->detail_energy, bb = b->detail_energy;
@@ -194,17 +190,13 @@ MDC_INLINE void picture_features(const MdcSpanSketches *spans, float *features)
 {
     const MdcTileKernels *const kernels = mdc_tile_kernels();
     Writer writer = {features, features + PLAIN_FEATURES};
-    SpanProducts products;
     put_frame(&writer, spans[0].last);
     for (int index = 0; index < MDC_SPANS; index++) {
         const MdcSketch *const a = spans[index].first, *const b = spans[index].last;
-        const MdcTiles difference = kernels->difference(a->thumbnail, b->thumbnail, MDC_GRID_ROWS);
-        /* The first span is the first half of the second. */
-        if (index != 1)
-            products = products_of(spans[index ? index : 1]);
-        put_pair(&writer, kernels, a, b, &difference, index ? products.ab : products.am);
+        const MdcPair *const whole = pair_of(kernels, a, spans[index].last, index); /* a span's lag is 2 ** index */
+        put_pair(&writer, kernels, a, b, whole);
         if (index > 0)
-            put_triple(&writer, kernels, spans[index], &difference, products);
+            put_triple(&writer, kernels, spans[index], whole, index - 1);
         if (index < MATCHED_SPANS) {
             const MdcTiles unmatched = kernels->best_match(a->normalised, b->normalised);
             put_log(&writer, mean_level(&unmatched));
@@ -213,10 +205,10 @@ MDC_INLINE void picture_features(const MdcSpanSketches *spans, float *features)
             put_slide(&writer, a->profiles[1], b->profiles[1], MDC_GRID_ROWS);
         }
         if (index < LINE_SPANS) {
-            uint16_t columns[MDC_GRID_COLUMNS], rows[MDC_GRID_COLUMNS];
-            mdc_line_distances(a->thumbnail, b->thumbnail, MDC_GRID_COLUMNS, columns, rows);
-            put_log(&writer, mdc_peak(columns, MDC_GRID_COLUMNS));
-            put_log(&writer, mdc_peak(rows, MDC_GRID_ROWS));
+            MdcLineSums lines;
+            kernels->lines(a->thumbnail, b->thumbnail, MDC_GRID_COLUMNS, &lines);
+            put_log(&writer, mdc_peak(lines.columns, MDC_GRID_COLUMNS));
+            put_log(&writer, mdc_peak(lines.rows, MDC_GRID_ROWS));
         }
     }
     assert(writer.plain == features + PLAIN_FEATURES && writer.logged == features + MDC_PICTURE_FEATURES);

@@ -17,7 +17,7 @@ typedef struct {
 extern const MdcSpan mdc_spans[MDC_SPANS];
 
 typedef struct {
-    const MdcSketch *first, *middle, *last;
+    MdcSketch *first, *middle, *last;
 } MdcSpanSketches;
 
 /* The first two features are the frame's mean level and its standard deviation. */

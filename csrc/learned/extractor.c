@@ -116,9 +116,9 @@ static size_t slot_of(const MdcExtractor *extractor, int64_t frame)
     return frame < 0 ? 0 : (size_t)frame % KEPT_FRAMES;
 }
 
-void mdc_extractor_describe(const MdcExtractor *extractor, int64_t frame, float *features, uint8_t *thumbnail)
+void mdc_extractor_describe(MdcExtractor *extractor, int64_t frame, float *features, uint8_t *thumbnail)
 {
-    const MdcSketch *const sketches = extractor->sketches;
+    MdcSketch *const sketches = extractor->sketches;
     MdcSpanSketches spans[MDC_SPANS];
     for (int i = 0; i < MDC_SPANS; i++)
         spans[i] = (MdcSpanSketches){&sketches[slot_of(extractor, frame + mdc_spans[i].first)],

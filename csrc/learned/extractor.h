@@ -20,6 +20,6 @@ int mdc_extractor_add(MdcExtractor *extractor, const uint8_t *y, const uint8_t *
 
 /* The row and the thumbnail of a frame that is at most MDC_FRAMES_AFTER older than the newest. The video is taken to
  * stand still before its first frame and after its newest, so `frame` may lie outside it. */
-void mdc_extractor_describe(const MdcExtractor *extractor, int64_t frame, float *features, uint8_t *thumbnail);
+void mdc_extractor_describe(MdcExtractor *extractor, int64_t frame, float *features, uint8_t *thumbnail);
 
 #endif

@@ -77,24 +77,25 @@ MDC_INLINE void measure_contrast(MdcSketch *restrict sketch, const uint8_t *rest
     const int16_t gain = (int16_t)(16 * NORMALISED_DEVIATION / (sqrtf(sketch->variance) + 5));
     for (int i = 0; i < MDC_PADDED_SIZE; i++) {
         const int16_t level = (int16_t)(((int16_t)((padded[i] - mean) * gain) >> 4) + 128);
-        sketch->normalised[i] = (uint8_t)(level < 0 ? 0 : level > 255 ? 255 : level);
+        const int16_t raised = level > 0 ? level : 0;
+        sketch->normalised[i] = (uint8_t)(raised < 255 ? raised : 255);
     }
 }
 
-MDC_INLINE void measure_lines(MdcSketch *sketch, const uint8_t *padded)
+MDC_INLINE void measure_lines(MdcSketch *sketch, const MdcTileKernels *kernels, const uint8_t *padded)
 {
     static const uint8_t zeros[MDC_PADDED_SIZE];
-    uint16_t columns[MDC_GRID_COLUMNS], rows[MDC_GRID_COLUMNS];
-    mdc_line_distances(sketch->normalised + MDC_PADDED_ORIGIN, zeros, MDC_PADDED_STRIDE, columns, rows);
+    MdcLineSums lines;
+    kernels->lines(sketch->normalised + MDC_PADDED_ORIGIN, zeros, MDC_PADDED_STRIDE, &lines);
     for (int i = 0; i < MDC_GRID_COLUMNS; i++) {
-        sketch->profiles[0][i] = (uint8_t)(columns[i] / MDC_GRID_ROWS);
-        sketch->profiles[1][i] = (uint8_t)(rows[i] / MDC_GRID_COLUMNS);
+        sketch->profiles[0][i] = (uint8_t)(lines.columns[i] / MDC_GRID_ROWS);
+        sketch->profiles[1][i] = (uint8_t)(lines.rows[i] / MDC_GRID_COLUMNS);
     }
     const uint8_t *const origin = padded + MDC_PADDED_ORIGIN;
-    mdc_line_distances(origin - 1, origin + 1, MDC_PADDED_STRIDE, columns, rows);
-    sketch->seams[0] = mdc_peak(columns, MDC_GRID_COLUMNS);
-    mdc_line_distances(origin - MDC_PADDED_STRIDE, origin + MDC_PADDED_STRIDE, MDC_PADDED_STRIDE, columns, rows);
-    sketch->seams[1] = mdc_peak(rows, MDC_GRID_ROWS);
+    kernels->lines(origin - 1, origin + 1, MDC_PADDED_STRIDE, &lines);
+    sketch->seams[0] = mdc_peak(lines.columns, MDC_GRID_COLUMNS);
+    kernels->lines(origin - MDC_PADDED_STRIDE, origin + MDC_PADDED_STRIDE, MDC_PADDED_STRIDE, &lines);
+    sketch->seams[1] = mdc_peak(lines.rows, MDC_GRID_ROWS);
 }
 
 MDC_INLINE void complete(MdcSketch *sketch)
@@ -102,10 +103,12 @@ MDC_INLINE void complete(MdcSketch *sketch)
     const MdcTileKernels *const kernels = mdc_tile_kernels();
     const uint8_t *const chroma = sketch->thumbnail + MDC_GRID_SIZE;
     uint8_t padded[MDC_PADDED_SIZE], grey[MDC_GRID_SIZE / 2], diagonal[MDC_GRID_SIZE];
+    for (int lag = 0; lag < MDC_LAGS; lag++)
+        sketch->pairs[lag].earlier = NULL;
     pad(sketch->thumbnail, padded);
     measure_levels(sketch, kernels);
     measure_contrast(sketch, padded);
-    measure_lines(sketch, padded);
+    measure_lines(sketch, kernels, padded);
     for (int row = 0; row < MDC_GRID_ROWS; row++)
         memcpy(diagonal + row * MDC_GRID_COLUMNS, padded + MDC_PADDED_ORIGIN + (row + 1) * MDC_PADDED_STRIDE + 1,
                MDC_GRID_COLUMNS);

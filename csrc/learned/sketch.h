@@ -12,7 +12,20 @@
 /* Luma, then half as many rows that each hold a row of Cb and a row of Cr. */
 #define MDC_THUMBNAIL_SIZE (MDC_GRID_SIZE * 3 / 2)
 
+#define MDC_LAGS 7 /* of 1, 2, 4 ... 64 frames */
+
 typedef struct {
+    float luma, detail;
+} MdcProducts;
+
+/* How a frame compares with an earlier one. Three spans need each pair, so it is kept. */
+typedef struct {
+    const struct MdcSketch *earlier; /* null until the rest is known */
+    MdcTiles difference;
+    MdcProducts products;
+} MdcPair;
+
+typedef struct MdcSketch {
     _Alignas(32) uint8_t thumbnail[MDC_THUMBNAIL_SIZE];
     uint8_t normalised[MDC_PADDED_SIZE]; /* luma at a fixed mean and contrast */
     int16_t centred[MDC_GRID_SIZE];      /* luma less its rounded mean */
@@ -24,6 +37,7 @@ typedef struct {
     float mean, centred_mean, variance, detail_energy;
     float seams[2]; /* how far the strongest edge between columns, and between rows, stands out */
     float flat_share, saturation, chroma_contrast;
+    MdcPair pairs[MDC_LAGS];
 } MdcSketch;
 
 /* Fills in the rest from `thumbnail`. */

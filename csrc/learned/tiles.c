@@ -65,11 +65,24 @@ static MdcTiles best_match_plain(const uint8_t *a, const uint8_t *b)
     return best;
 }
 
-static MdcBetween between_plain(const uint8_t *a, const uint8_t *m, const uint8_t *b)
+static MdcTiles nearer_plain(const uint8_t *a, const uint8_t *m, const uint8_t *b)
 {
-    MdcBetween between = {difference_plain(a, m, MDC_GRID_ROWS), difference_plain(m, b, MDC_GRID_ROWS), {{0}}};
-    SUM_TILES(between.nearer, MDC_GRID_ROWS, lesser(distance(AT(a), AT(m)), distance(AT(m), AT(b))))
-    return between;
+    MdcTiles tiles;
+    SUM_TILES(tiles, MDC_GRID_ROWS, lesser(distance(AT(a), AT(m)), distance(AT(m), AT(b))))
+    return tiles;
+}
+
+static void lines_plain(const uint8_t *a, const uint8_t *b, int stride, MdcLineSums *sums)
+{
+    MdcLineSums lines = {{0}, {0}};
+    for (int row = 0; row < MDC_GRID_ROWS; row++, a += stride, b += stride) {
+        MDC_KEEP_LOOP
+        for (int column = 0; column < MDC_GRID_COLUMNS; column++) {
+            lines.columns[column] = (uint16_t)(lines.columns[column] + distance(a[column], b[column]));
+            lines.rows[row] = (uint16_t)(lines.rows[row] + distance(a[column], b[column]));
+        }
+    }
+    *sums = lines;
 }
 
 #if MDC_X86
@@ -93,18 +106,18 @@ MDC_AVX2 MDC_INLINE MdcTiles stored(__m256i sums)
 #define SHIFT_ON(sums) (sums = _mm256_slli_epi64(sums, 16))
 #define ADD_DISTANCES(sums, a, b) (sums = _mm256_add_epi16(sums, _mm256_sad_epu8(a, b)))
 
-MDC_AVX2 MDC_INLINE __m256i distances(const uint8_t *a, const uint8_t *b, int stride, int band_rows)
+MDC_AVX2 MDC_INLINE __m256i distances(const uint8_t *a, const uint8_t *b, int band_rows)
 {
     __m256i sums = _mm256_setzero_si256();
     FOR_EACH_ROW(band_rows, SHIFT_ON(sums))
-        ADD_DISTANCES(sums, load(a + row * stride), load(b + row * stride));
+        ADD_DISTANCES(sums, load(a + row * MDC_GRID_COLUMNS), load(b + row * MDC_GRID_COLUMNS));
     return sums;
 }
 
 MDC_AVX2 static MdcTiles difference_avx2(const uint8_t *a, const uint8_t *b, int rows)
 {
-    return stored(rows == MDC_GRID_ROWS ? distances(a, b, MDC_GRID_COLUMNS, BAND_ROWS)
-                                        : distances(a, b, MDC_GRID_COLUMNS, BAND_ROWS / 2));
+    return stored(rows == MDC_GRID_ROWS ? distances(a, b, BAND_ROWS)
+                                        : distances(a, b, BAND_ROWS / 2));
 }
 
 MDC_AVX2 MDC_INLINE __m256i capped_sums(const uint8_t *plane, __m256i ceiling, int band_rows)
@@ -124,16 +137,27 @@ MDC_AVX2 static void capped_avx2(const uint8_t *plane, int rows, const uint8_t *
     }
 }
 
+/* A band at a time, so that b's rows stay in registers for all the shifts. */
 MDC_AVX2 static MdcTiles best_match_avx2(const uint8_t *a, const uint8_t *b)
 {
-    __m256i best = _mm256_set1_epi16(-1);
-    for (int down = -MDC_MARGIN; down <= MDC_MARGIN; down++) {
-        for (int across = -MDC_MARGIN; across <= MDC_MARGIN; across++) {
-            const uint8_t *const shifted = a + MDC_PADDED_ORIGIN + down * MDC_PADDED_STRIDE + across;
-            best = _mm256_min_epu16(best, distances(shifted, b + MDC_PADDED_ORIGIN, MDC_PADDED_STRIDE, BAND_ROWS));
+    __m256i bands = _mm256_setzero_si256();
+    for (int band = 3; band >= 0; band--) {
+        const int origin = MDC_PADDED_ORIGIN + band * BAND_ROWS * MDC_PADDED_STRIDE;
+        __m256i rows[BAND_ROWS], best = _mm256_set1_epi16(-1);
+        for (int row = 0; row < BAND_ROWS; row++)
+            rows[row] = load(b + origin + row * MDC_PADDED_STRIDE);
+        for (int down = -MDC_MARGIN; down <= MDC_MARGIN; down++) {
+            MDC_KEEP_LOOP
+            for (int across = -MDC_MARGIN; across <= MDC_MARGIN; across++) {
+                __m256i sums = _mm256_setzero_si256();
+                for (int row = 0; row < BAND_ROWS; row++)
+                    ADD_DISTANCES(sums, rows[row], load(a + origin + (row + down) * MDC_PADDED_STRIDE + across));
+                best = _mm256_min_epu16(best, sums);
+            }
         }
+        bands = _mm256_or_si256(_mm256_slli_epi64(bands, 16), best);
     }
-    return stored(best);
+    return stored(bands);
 }
 
 MDC_AVX2 MDC_INLINE __m256i distance_avx2(__m256i a, __m256i b)
@@ -141,27 +165,47 @@ MDC_AVX2 MDC_INLINE __m256i distance_avx2(__m256i a, __m256i b)
     return _mm256_or_si256(_mm256_subs_epu8(a, b), _mm256_subs_epu8(b, a));
 }
 
-MDC_AVX2 static MdcBetween between_avx2(const uint8_t *a, const uint8_t *m, const uint8_t *b)
+MDC_AVX2 static MdcTiles nearer_avx2(const uint8_t *a, const uint8_t *m, const uint8_t *b)
 {
-    const __m256i zero = _mm256_setzero_si256();
-    __m256i first = zero, second = zero, nearer = zero;
-    FOR_EACH_ROW(BAND_ROWS, (SHIFT_ON(first), SHIFT_ON(second), SHIFT_ON(nearer))) {
+    __m256i sums = _mm256_setzero_si256();
+    FOR_EACH_ROW(BAND_ROWS, SHIFT_ON(sums)) {
         const __m256i middle = load(m + row * MDC_GRID_COLUMNS);
         const __m256i from_a = distance_avx2(load(a + row * MDC_GRID_COLUMNS), middle);
         const __m256i from_b = distance_avx2(load(b + row * MDC_GRID_COLUMNS), middle);
-        ADD_DISTANCES(first, from_a, zero);
-        ADD_DISTANCES(second, from_b, zero);
-        ADD_DISTANCES(nearer, _mm256_min_epu8(from_a, from_b), zero);
+        ADD_DISTANCES(sums, _mm256_min_epu8(from_a, from_b), _mm256_setzero_si256());
     }
-    return (MdcBetween){stored(first), stored(second), stored(nearer)};
+    return stored(sums);
+}
+
+MDC_AVX2 static void lines_avx2(const uint8_t *a, const uint8_t *b, int stride, MdcLineSums *sums)
+{
+    const __m256i zero = _mm256_setzero_si256();
+    __m256i pairs = zero, odd = zero; /* of columns; the even ones' sums are what the odd ones leave of the pairs' */
+    for (int first = 0; first < MDC_GRID_ROWS; first += 4) {
+        __m256i rows = zero;
+        for (int row = first + 3; row >= first; row--) {
+            const __m256i apart = distance_avx2(load(a + row * stride), load(b + row * stride));
+            pairs = _mm256_add_epi16(pairs, apart);
+            odd = _mm256_add_epi16(odd, _mm256_srli_epi16(apart, 8));
+            SHIFT_ON(rows);
+            ADD_DISTANCES(rows, apart, zero);
+        }
+        const __m128i halves = _mm_add_epi16(_mm256_castsi256_si128(rows), _mm256_extracti128_si256(rows, 1));
+        _mm_storel_epi64((void *)(sums->rows + first), _mm_add_epi16(halves, _mm_srli_si128(halves, 8)));
+    }
+    _mm_storeu_si128((void *)(sums->rows + MDC_GRID_ROWS), _mm_setzero_si128());
+    const __m256i even = _mm256_sub_epi16(pairs, _mm256_slli_epi16(odd, 8));
+    const __m256i low = _mm256_unpacklo_epi16(even, odd), high = _mm256_unpackhi_epi16(even, odd);
+    _mm256_storeu_si256((void *)sums->columns, _mm256_permute2x128_si256(low, high, 0x20));
+    _mm256_storeu_si256((void *)(sums->columns + 16), _mm256_permute2x128_si256(low, high, 0x31));
 }
 #endif
 
 const MdcTileKernels *mdc_tile_kernels(void)
 {
-    static const MdcTileKernels plain = {difference_plain, capped_plain, best_match_plain, between_plain};
+    static const MdcTileKernels plain = {difference_plain, capped_plain, best_match_plain, nearer_plain, lines_plain};
 #if MDC_X86
-    static const MdcTileKernels avx2 = {difference_avx2, capped_avx2, best_match_avx2, between_avx2};
+    static const MdcTileKernels avx2 = {difference_avx2, capped_avx2, best_match_avx2, nearer_avx2, lines_avx2};
     if (mdc_cpu_level() >= MDC_CPU_AVX2)
         return &avx2;
 #endif

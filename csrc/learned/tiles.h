@@ -19,11 +19,9 @@ typedef struct {
     uint16_t sums[MDC_TILES];
 } MdcTiles;
 
-/* How a middle frame m lies between a and b. */
 typedef struct {
-    MdcTiles first_half, second_half; /* |m - a| and |b - m| */
-    MdcTiles nearer;                  /* the lesser of the two: zero in a wipe */
-} MdcBetween;
+    uint16_t columns[MDC_GRID_COLUMNS], rows[MDC_GRID_COLUMNS]; /* the spare rows are zero */
+} MdcLineSums;
 
 typedef struct {
     /* |a - b|, on planes of MDC_GRID_ROWS rows or of half as many. */
@@ -32,7 +30,10 @@ typedef struct {
     void (*capped)(const uint8_t *plane, int rows, const uint8_t *ceilings, int count, MdcTiles *out);
     /* The least |a - b| over all shifts, on padded planes. */
     MdcTiles (*best_match)(const uint8_t *a, const uint8_t *b);
-    MdcBetween (*between)(const uint8_t *a, const uint8_t *m, const uint8_t *b);
+    /* The lesser of |m - a| and |b - m|: zero in a wipe. */
+    MdcTiles (*nearer)(const uint8_t *a, const uint8_t *m, const uint8_t *b);
+    /* |a - b| along each column and each row, instead of in tiles. */
+    void (*lines)(const uint8_t *a, const uint8_t *b, int stride, MdcLineSums *sums);
 } MdcTileKernels;
 
 const MdcTileKernels *mdc_tile_kernels(void);

@@ -15,7 +15,7 @@ cdef extern from "learned/extractor.h" nogil:
     int mdc_extractor_add(
         MdcExtractor *extractor, const uint8_t *y, const uint8_t *cb, const uint8_t *cr, const MdcCoding *coding
     )
-    void mdc_extractor_describe(const MdcExtractor *extractor, int64_t frame, float *features, uint8_t *thumbnail)
+    void mdc_extractor_describe(MdcExtractor *extractor, int64_t frame, float *features, uint8_t *thumbnail)
 
 cdef extern from "learned/network.h" nogil:
     enum: MDC_ACTIVATION_BITS, MDC_WEIGHT_BITS, MDC_OUTPUT_GROUP, MDC_MOST_LAYERS

@@ -11,14 +11,14 @@ from mpegdc.readers.batch import Batch, VideoInfo
 
 MPEG_CODECS = ("mpeg1video", "mpeg2video")
 
-_BATCH_BYTES = 4 << 20
+_BATCH_BYTES = 8 << 20
 _BYTES_PER_MACROBLOCK = 24
 
 
 def default_batch_size(width: int, height: int, *, pipe: bool) -> int:
     """Frames that fill a few megabytes; from a pipe so few that no result waits long for its batch."""
     macroblocks = -(-width // 16) * -(-height // 16)
-    return max(1, min(8 if pipe else 256, _BATCH_BYTES // (macroblocks * _BYTES_PER_MACROBLOCK)))
+    return max(1, min(8 if pipe else 1024, _BATCH_BYTES // (macroblocks * _BYTES_PER_MACROBLOCK)))
 
 
 def usable_cores() -> int:
