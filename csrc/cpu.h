@@ -2,6 +2,8 @@
 #ifndef MDC_CPU_H
 #define MDC_CPU_H
 
+#include <stdint.h>
+
 typedef enum { MDC_CPU_PLAIN, MDC_CPU_AVX2, MDC_CPU_AVX512 } MdcCpuLevel;
 
 #if defined(__x86_64__) && defined(__GNUC__)
@@ -27,6 +29,14 @@ typedef enum { MDC_CPU_PLAIN, MDC_CPU_AVX2, MDC_CPU_AVX512 } MdcCpuLevel;
 #else
 #define MDC_KEEP_LOOP
 #define MDC_UNROLL
+#endif
+
+#if MDC_X86
+/* For an array that is gone through in order: a run's cells do not fit in the second-level cache. */
+MDC_INLINE void mdc_prefetch(const void *now)
+{
+    __builtin_prefetch((const void *)((uintptr_t)now + 768));
+}
 #endif
 
 /* The best level that the processor has and the limit allows. */

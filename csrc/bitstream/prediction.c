@@ -162,6 +162,8 @@ MDC_AVX2 MDC_INLINE void find_windows(const MdcCells *cells, const MdcPrediction
                                       int tall, Windows *luma, Windows *chroma)
 {
     const int cell = row * cells->columns + column, stride = 2 * cells->columns;
+    mdc_prefetch(cells->motion + cell);
+    mdc_prefetch(cells->residual + cell);
     const __m256i is_backward =
         bits_are(cells->type + cell, tap_bits(MDC_MB_FORWARD, MDC_MB_BACKWARD), tap_bits(0, MDC_MB_BACKWARD));
     const Rows directions = halves_of_group(cells->motion + cell);

@@ -141,6 +141,8 @@ MDC_AVX2 MDC_INLINE int unpack(int16_t *record, const MdcSyntax *syntax, const M
     __m128i predictors = zero, dc = grey, lowest = grey, highest = grey;
     unsigned quantiser = place->quantiser, type = 0;
     for (ptrdiff_t cell = place->first, end = place->end; cell < end; cell++) {
+        mdc_prefetch(cells.motion + cell);
+        mdc_prefetch(cells.residual + cell);
         const unsigned previous = type, sent_type = (uint16_t)record[MDC_SLOT_TYPE];
         const unsigned inherited = MDC_MB_SKIPPED | (is_p ? 0 : previous & (DIRECTIONS | MDC_MB_INTRA));
         const unsigned sent_quantiser = (uint16_t)record[MDC_SLOT_QUANTISER];
