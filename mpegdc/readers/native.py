@@ -58,12 +58,10 @@ class NativeEngine:
         threads: int | None,
         batch_size: int | None,
     ) -> None:
-        self.warnings = container.warnings if container else []
+        self._noticed = container.warnings if container else []
         self._label = source.label
         self._container = container
         self._is_pipe = source.size is None
-        # Reading ahead on a pipe would hold results back until more input comes.
-        self._threads = 1 if self._is_pipe else threads or usable_cores()
         is_program_stream = container_format == "mpeg" and container is None
         self._splitter = _core.Splitter(is_program_stream, _LIMITS)
         if container and container.extradata.startswith(_SEQUENCE_HEADER):
@@ -74,7 +72,11 @@ class NativeEngine:
         if first is None:
             cause = "its MPEG video has no picture that can be decoded"
             raise container.unreadable(cause) if container else FormatError(f"{self._label}: {cause}")
+        # What is noticed later is about the end of the file, which other threads reach before the caller does.
+        self.warnings = list(self._noticed)
         self._runs: Iterator[_core.Run] = chain([first], runs)
+        # Reading ahead on a pipe would hold results back until more input comes.
+        self._threads = 1 if self._is_pipe or not first.is_full else threads or usable_cores()
         self._stop_threads: Callable[[], None] | None = None
 
         width, height, mpeg2, self._chroma_422, frame_ticks = first.first_sequence
@@ -102,7 +104,7 @@ class NativeEngine:
         except _core.StreamError as error:
             raise self._refusal(error.args[0]) from None
         if self._splitter.video_streams > 1:
-            self.warnings.append(several_streams(self._splitter.video_streams, 0))
+            self._noticed.append(several_streams(self._splitter.video_streams, 0))
 
     def _refusal(self, reason: str) -> FormatError:
         if reason == "size":
@@ -115,25 +117,25 @@ class NativeEngine:
             return UnsupportedError(f"{self._label}: the native engine does not read 4:4:4 video; the PyAV engine does")
         return limits.expansion_error(self._label)
 
-    def _parsed_runs(self) -> Iterator[_core.Run]:
-        first = next(self._runs)
-        self._runs = chain([first], self._runs)
-        if self._threads == 1 or not first.is_full:
-            return self._runs
-        from mpegdc.readers.lookahead import parsed_ahead
-
-        runs = parsed_ahead(self._runs, self._threads)
-        self._stop_threads = runs.close
-        return runs
-
     def _empty_batch(self, start: int) -> Batch:
         return empty_batch(
             start, self._batch_size, self.info, self.time_base, tall_chroma=self._chroma_422, with_quantiser=True
         )
 
     def batches(self) -> Generator[Batch, None, None]:
+        if self._threads == 1:
+            yield from self._batches_of(self._runs)
+        else:
+            from mpegdc.readers.lookahead import read_ahead
+
+            batches = read_ahead(self._runs, self._batches_of, self._threads)
+            self._stop_threads = batches.close
+            yield from batches
+        self.warnings = self._noticed
+
+    def _batches_of(self, runs: Iterator[_core.Run]) -> Generator[Batch, None, None]:
         batch, count, tick = self._empty_batch(0), 0, 0
-        for run in chain(self._parsed_runs(), [None]):
+        for run in chain(runs, [None]):
             while (count := self._read(run, batch, count)) == len(batch):
                 tick = _set_ticks(batch, tick)
                 yield batch
