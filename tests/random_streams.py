@@ -36,7 +36,8 @@ class _Picture:
         self.dc = None  # The predictors, while the macroblocks are intra.
 
     def headers(self, reference):
-        header = picture_header(reference, self.kind, f_code=7 if self.mpeg2 else self.f_codes[0])
+        full_pel = not self.mpeg2 and self.rng.random() < 0.3
+        header = picture_header(reference, self.kind, full_pel=full_pel, f_code=7 if self.mpeg2 else self.f_codes[0])
         return header + self.mpeg2 * coding_extension(
             f_codes=self.f_codes,
             precision=self.precision,

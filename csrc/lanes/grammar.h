@@ -20,7 +20,8 @@ typedef struct {
     MdcEdge edges[MDC_MOST_EDGES];
 } MdcGrammar;
 
-/* Loops that take no bits. The first is reached at the type slot of the record after a slice's last. */
+/* Loops that take no bits. The first is reached at the type slot of the record after a slice's last; the third is for a
+ * lane without work, and does not count as a stop. */
 extern MdcEdge mdc_slice_ended, mdc_slice_failed, mdc_idling;
 
 /* Call once, before any grammar is built. */

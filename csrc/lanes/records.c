@@ -33,7 +33,8 @@ static MdcVectorRule vector_rule(const MdcSyntax *syntax, int type)
     for (int i = 0; i < 8; i++) {
         const int vector = i / 4, backward = i / 2 % 2, axis = i % 2;
         const int is_used = !resets && type & MDC_MB_FORWARD << backward;
-        const int is_sent = is_used && !(type & MDC_MB_SKIPPED), doubled = is_sent && is_field && axis;
+        const int is_sent = is_used && !(type & MDC_MB_SKIPPED),
+                  doubled = is_sent && (is_field ? axis : syntax->full_pel[backward]);
         const int half = is_sent ? 16 << (syntax->r_sizes[backward][axis] + doubled) : 0;
         pick_word(rule.pick, i, is_sent && !is_field ? i % 4 : i);
         rule.doubled[i] = (int16_t)-doubled;

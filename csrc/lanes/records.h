@@ -2,13 +2,12 @@
 #ifndef MDC_RECORDS_H
 #define MDC_RECORDS_H
 
-#include "bitstream/picture.h"
 #include "lanes/syntax.h"
 
 /* What a type of macroblock does to the eight vector predictors, which are in the order of a record's deltas. */
 typedef struct {
     _Alignas(16) uint8_t pick[16]; /* a shuffle: a frame vector takes the place of both field vectors */
-    int16_t doubled[8];            /* a mask of the deltas that count field lines */
+    int16_t doubled[8];            /* a mask of the deltas that count field lines or whole pixels */
     int16_t half[8], range[8];     /* a vector wraps round as ((vector + half) & range) - half */
     uint8_t show[16];              /* a shuffle from the predictors to a cell's vectors */
 } MdcVectorRule;

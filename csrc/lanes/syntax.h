@@ -2,15 +2,17 @@
 #ifndef MDC_SYNTAX_H
 #define MDC_SYNTAX_H
 
-#include <stddef.h>
-#include <stdint.h>
+#include "bitstream/picture.h"
 
 /* Only bytes, so that two can be compared whole. */
 typedef struct {
     uint8_t coding_type, mpeg2, field_modes, chroma_422, intra_vlc_format, q_scale_type;
     uint8_t vertical_position; /* where the first vertical frequency comes in the scan */
-    uint8_t r_sizes[2][2];
+    uint8_t r_sizes[2][2], full_pel[2];
 } MdcSyntax;
+
+int mdc_suits_lanes(const MdcPicture *picture);
+MdcSyntax mdc_syntax_of(const MdcPicture *picture);
 
 /* A record is an array of int16_t with these slots. What a macroblock does not send stays zero. */
 enum {
