@@ -16,7 +16,9 @@ vpath %.c $(sort $(dir $(CORE)))
 .PHONY: check stream kernels
 .SECONDARY:
 
-check: $(BUILD)/fuzz_stream $(BUILD)/fuzz_kernels $(BUILD)/replay_asan $(BUILD)/replay_tsan $(BUILD)/seeds
+check: $(BUILD)/fuzz_stream $(BUILD)/fuzz_kernels $(BUILD)/replay_asan $(BUILD)/replay_tsan $(BUILD)/grammars \
+		$(BUILD)/seeds
+	$(BUILD)/grammars
 	$(BUILD)/fuzz_stream $(FUZZ) -seed=1 -runs=4000 -max_len=8192 $$(mktemp -d -p $(BUILD)) $(BUILD)/seeds findings
 	$(BUILD)/fuzz_kernels $(FUZZ) -seed=1 -runs=10000 -max_len=512
 	$(BUILD)/replay_asan $(STREAMS) $(FINDINGS)
@@ -29,8 +31,8 @@ stream: $(BUILD)/fuzz_stream $(BUILD)/seeds
 kernels: $(BUILD)/fuzz_kernels
 	$< $(FUZZ) -max_total_time=$(SECONDS) -max_len=512
 
-$(BUILD)/seeds: seeds.py
-	cd .. && python -m fuzz.seeds $(abspath $@)
+$(BUILD)/seeds: seeds.py ../tests/random_streams.py
+	cd .. && python -m fuzz.seeds $(abspath $@) && python tests/random_streams.py $(abspath $@)
 
 $(BUILD)/asan/%.o: %.c $(HEADERS)
 	@mkdir -p $(@D)
@@ -44,6 +46,9 @@ $(BUILD)/fuzz_%: fuzz_%.c $(call objects,asan)
 	clang $(CFLAGS) $(ASAN) -fsanitize=fuzzer $^ -lm -o $@
 
 $(BUILD)/replay_asan: replay.c $(call objects,asan)
+	clang $(CFLAGS) $(ASAN) $^ -lm -o $@
+
+$(BUILD)/grammars: grammars.c $(call objects,asan)
 	clang $(CFLAGS) $(ASAN) $^ -lm -o $@
 
 $(BUILD)/replay_tsan: replay.c $(call objects,tsan)

@@ -28,10 +28,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
         .most_cells = 400,
         .with_features = (choice & 14) == 2,
     };
-    mdc_limit_cpu_level(choice & 16 ? MDC_CPU_PLAIN : MDC_CPU_AVX2);
+    mdc_limit_cpu_level(choice & 16 ? MDC_CPU_PLAIN : MDC_CPU_AVX512);
     const uint64_t hash = run_pipeline(bytes, size, options);
     if ((choice & 96) == 96) {
-        mdc_limit_cpu_level(choice & 16 ? MDC_CPU_AVX2 : MDC_CPU_PLAIN);
+        mdc_limit_cpu_level(choice & 16 ? MDC_CPU_AVX512 : MDC_CPU_PLAIN);
         options.piece_size = 1 << 16;
         options.batch_size = 8;
         options.parse_ahead = 1;

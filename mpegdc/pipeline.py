@@ -14,6 +14,7 @@ from mpegdc.errors import FormatError, OptionError
 from mpegdc.positions import PositionLike, length_in_frames, resolve_position
 from mpegdc.readers import video as reader
 from mpegdc.readers.batch import Batch
+from mpegdc.readers.engine import BatchSize
 from mpegdc.readers.source import PathOrFile
 from mpegdc.settings import Settings
 from mpegdc.text import clock, printable
@@ -115,7 +116,8 @@ def analyse(
 
         meter = FrameMeter()
         observers = [*observers, meter.push]
-    with Pass(source, settings, progress=progress, observers=observers) as reading:
+    batch_size: BatchSize = "bulk" if settings.end is None and not settings.strict else None
+    with Pass(source, settings, progress=progress, observers=observers, batch_size=batch_size) as reading:
         transitions = list(reading)
     return Analysis(
         source=reading.video.name,
@@ -142,16 +144,11 @@ class Pass:
         *,
         progress: Progress | None = None,
         observers: Sequence[Observer] = (),
-        batch_size: int | None = None,
+        batch_size: BatchSize = None,
     ) -> None:
         self.stopwatch = Stopwatch()
-        self.video = reader.open(
-            source,
-            engine=settings.engine,
-            threads=settings.threads,
-            video_stream=settings.video_stream,
-            strict=settings.strict,
-            batch_size=batch_size,
+        self.video = reader.open_video(
+            source, settings.engine, settings.threads, settings.video_stream, settings.strict, batch_size
         )
         self.timeline = Timeline(self.video.time_base)
         self.start = 0

@@ -2,6 +2,7 @@
 
 import random
 import re
+import sys
 from pathlib import Path
 
 from handmade import coding_extension, picture_header, sequence_extension, sequence_header, slice_of
@@ -119,9 +120,9 @@ class _Picture:
         return slice_of(row, codes, quantiser=self.rng.randint(1, 4)) + bytes(self.rng.randrange(3))
 
 
-def random_stream(seed, *, mpeg2, chroma_422=False, groups=3):
-    """Groups of seven pictures, 40 macroblocks wide and two high."""
-    rng, columns = random.Random(seed), 40
+def random_stream(seed, *, mpeg2, chroma_422=False, groups=3, columns=40):
+    """Groups of seven pictures, two macroblocks high."""
+    rng = random.Random(seed)
     units = [sequence_header(16 * columns, 32)]
     if mpeg2:
         units.append(sequence_extension(16 * columns, 32, progressive=0, chroma=1 + chroma_422))
@@ -133,3 +134,9 @@ def random_stream(seed, *, mpeg2, chroma_422=False, groups=3):
             for first, end in zip(starts, [*starts[1:], 2 * columns], strict=True):
                 units.append(picture.slice(*divmod(first, columns), end - first))
     return b"".join(units)
+
+
+if __name__ == "__main__":  # Writes seeds for the fuzzer to a folder.
+    for seed in range(9):
+        stream = random_stream(seed, mpeg2=seed > 2, chroma_422=seed > 6, groups=1, columns=3 if seed % 3 else 36)
+        Path(sys.argv[1], f"random_{seed}.es").write_bytes(stream)

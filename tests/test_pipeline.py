@@ -3,6 +3,7 @@
 import io
 from dataclasses import fields
 from fractions import Fraction
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -90,6 +91,13 @@ def test_a_part_keeps_the_files_numbers(demo, detector, start, end):
     assert [(shot.start_time, shot.end) for shot in analysis.shots] == [(4, 115), (Fraction(115, 25), 150)]
     assert calls[-1] == (150, 1.0)
     assert list(mpegdc.stream(demo, start=start, end=end)) == analysis.transitions
+
+
+@pytest.mark.parametrize("options", [{}, {"end": 240}, {"strict": True}])
+def test_a_pipe_is_read_in_bulk_unless_something_may_end_it_early(demo, detector, options):
+    pipe = SimpleNamespace(read=io.BytesIO(demo.read_bytes()).read)
+    frames = mpegdc.detect(pipe, **options).frames
+    assert len(detector.batches[0]) == (8 if options else frames)
 
 
 def test_seconds_follow_repeated_fields(fixtures, detector):

@@ -36,6 +36,7 @@ CONTENDERS = {
     "default": Contender("mpegdc", f"{_OURS} --threads 1"),
     "threads": Contender("mpegdc, two threads", f"{_OURS} --threads 2"),
     "read": Contender("mpegdc, DC images and vectors alone", "python -m benchmarks.speed.jobs read IN"),
+    "plain": Contender("mpegdc in plain C, as without AVX2", "python -m benchmarks.speed.jobs plain IN"),
     "extract": Contender("mpegdc extract", "python -m mpegdc extract IN -o OUT --threads 1"),
     **{
         method: Contender(f"mpegdc --method {method}", f"{_OURS} --threads 1 --method {method}")

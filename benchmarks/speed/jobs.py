@@ -1,4 +1,4 @@
-"""What is timed and has no command of its own: `python -m benchmarks.speed.jobs read|profile FILE`."""
+"""What is timed and has no command of its own: `python -m benchmarks.speed.jobs read|plain|profile FILE`."""
 
 import sys
 import time
@@ -9,6 +9,13 @@ import mpegdc
 def read(path: str) -> None:
     with mpegdc.open(path, threads=1) as video:
         print(sum(len(batch) for batch in video))
+
+
+def plain(path: str) -> None:
+    from mpegdc import _core
+
+    _core.limit_cpu_level(0)
+    print(mpegdc.detect(path, threads=1).export("csv"))
 
 
 def _part(file: str) -> str:
@@ -33,4 +40,4 @@ def profile(path: str) -> None:
 
 
 if __name__ == "__main__":
-    {"read": read, "profile": profile}[sys.argv[1]](sys.argv[2])
+    {"read": read, "plain": plain, "profile": profile}[sys.argv[1]](sys.argv[2])

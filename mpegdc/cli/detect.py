@@ -92,13 +92,13 @@ def _format_options(arguments: argparse.Namespace, format: str) -> dict[str, Any
 
 def _print_as_found(source: str | BinaryIO, arguments: argparse.Namespace) -> None:
     from mpegdc.exports.transition_rows import json_line
-    from mpegdc.pipeline import LIVE_BATCH_SIZE, Pass
+    from mpegdc.pipeline import Pass
     from mpegdc.settings import Settings
 
     settings = Settings(**options.detection(arguments))
     with (
         ProgressBar(quiet=arguments.quiet) as progress,
-        Pass(source, settings, progress=progress, batch_size=LIVE_BATCH_SIZE) as reading,
+        Pass(source, settings, progress=progress) as reading,
         text_output(arguments.output, inputs=[arguments.file]) as output,
     ):
         for transition in reading:

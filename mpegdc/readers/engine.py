@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterator
 from fractions import Fraction
-from typing import Protocol
+from typing import Literal, Protocol, TypeAlias
 
 import numpy as np
 
@@ -11,14 +11,19 @@ from mpegdc.readers.batch import Batch, VideoInfo
 
 MPEG_CODECS = ("mpeg1video", "mpeg2video")
 
-_BATCH_BYTES = 8 << 20
+BatchSize: TypeAlias = int | Literal["bulk"] | None
+"""A number of frames; the default; or "bulk" when nothing waits for a result before the end of the video."""
+
 _BYTES_PER_MACROBLOCK = 24
 
 
-def default_batch_size(width: int, height: int, *, pipe: bool) -> int:
-    """Frames that fill a few megabytes; from a pipe so few that no result waits long for its batch."""
+def frames_per_batch(size: BatchSize, width: int, height: int, *, pipe: bool) -> int:
+    """Python's share falls as batches grow, but from a live source each frame waits for its batch to fill."""
+    if size is not None and size != "bulk":
+        return size
+    frames, megabytes = (1024, 8) if size == "bulk" else (8 if pipe else 256, 4)
     macroblocks = -(-width // 16) * -(-height // 16)
-    return max(1, min(8 if pipe else 1024, _BATCH_BYTES // (macroblocks * _BYTES_PER_MACROBLOCK)))
+    return max(1, min(frames, (megabytes << 20) // (macroblocks * _BYTES_PER_MACROBLOCK)))
 
 
 def usable_cores() -> int:

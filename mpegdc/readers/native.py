@@ -12,7 +12,7 @@ from mpegdc import _core, limits
 from mpegdc.errors import FormatError
 from mpegdc.readers.batch import Batch, VideoInfo
 from mpegdc.readers.diagnosis import is_scrambled, several_streams
-from mpegdc.readers.engine import default_batch_size, empty_batch, usable_cores
+from mpegdc.readers.engine import BatchSize, empty_batch, frames_per_batch, usable_cores
 from mpegdc.readers.source import Source
 
 if TYPE_CHECKING:
@@ -56,12 +56,13 @@ class NativeEngine:
         *,
         container: "Container | None" = None,
         threads: int | None,
-        batch_size: int | None,
+        batch_size: BatchSize,
     ) -> None:
         self._noticed = container.warnings if container else []
         self._label = source.label
         self._container = container
-        self._is_pipe = source.size is None
+        is_pipe = source.size is None
+        self._is_live = is_pipe and batch_size != "bulk"
         is_program_stream = container_format == "mpeg" and container is None
         self._splitter = _core.Splitter(is_program_stream, _LIMITS)
         if container and container.extradata.startswith(_SEQUENCE_HEADER):
@@ -75,8 +76,8 @@ class NativeEngine:
         # What is noticed later is about the end of the file, which other threads reach before the caller does.
         self.warnings = list(self._noticed)
         self._runs: Iterator[_core.Run] = chain([first], runs)
-        # Reading ahead on a pipe would hold results back until more input comes.
-        self._threads = 1 if self._is_pipe or not first.is_full else threads or usable_cores()
+        # A thread that read ahead on a pipe would hold results back, and could not be stopped, until more input came.
+        self._threads = 1 if is_pipe or not first.is_full else threads or usable_cores()
         self._stop_threads: Callable[[], None] | None = None
 
         width, height, mpeg2, self._chroma_422, frame_ticks = first.first_sequence
@@ -86,7 +87,7 @@ class NativeEngine:
         self.info = VideoInfo("mpeg2video" if mpeg2 else "mpeg1video", container_format, width, height, rate)
         self.time_base = stated_rate / rate / _core.TICKS_PER_SECOND
         self._sequencer = _core.Sequencer(width, height, self._chroma_422)
-        self._batch_size = batch_size or default_batch_size(width, height, pipe=self._is_pipe)
+        self._batch_size = frames_per_batch(batch_size, width, height, pipe=is_pipe)
 
     def _split(self, pieces: Iterator[Piece]) -> Iterator[_core.Run]:
         run = _core.Run(_RUN_PICTURES)
@@ -97,7 +98,7 @@ class NativeEngine:
                 else:
                     self._splitter.feed(*piece)
                 self._splitter.fill(run)
-                while run.is_full or (len(run) and (self._is_pipe or piece is None)):
+                while run.is_full or (len(run) and (self._is_live or piece is None)):
                     yield run
                     run = self._spare_runs.pop() if self._spare_runs else _core.Run(_RUN_PICTURES)
                     self._splitter.fill(run)
@@ -188,7 +189,7 @@ def _direct_format(source: Source) -> str | None:
     return "mpeg" if is_simple and b"\0\0\1\xb0" not in head.partition(_SEQUENCE_HEADER)[0] else None
 
 
-def open_direct(source: Source, *, threads: int | None, batch_size: int | None) -> NativeEngine | None:
+def open_direct(source: Source, *, threads: int | None, batch_size: BatchSize) -> NativeEngine | None:
     """For an elementary or program stream. It reads nothing of any other file, and then returns None."""
     container_format = _direct_format(source)
     if container_format is None:
@@ -204,9 +205,7 @@ def _demuxed_pieces(container: "Container") -> Iterator[Piece]:
         yield Piece(packet, timestamp, packet.is_corrupt)
 
 
-def open_demuxed(
-    container: "Container", source: Source, *, threads: int | None, batch_size: int | None
-) -> NativeEngine:
+def open_demuxed(container: "Container", source: Source, *, threads: int | None, batch_size: BatchSize) -> NativeEngine:
     """For MPEG-1/2 video in any container."""
     pieces = _demuxed_pieces(container)
     return NativeEngine(source, pieces, container.format, container=container, threads=threads, batch_size=batch_size)

@@ -13,7 +13,7 @@ from mpegdc.readers.batch import Batch, MacroblockType, VideoInfo
 from mpegdc.readers.clock import Clock, with_lost_frames
 from mpegdc.readers.container import Container
 from mpegdc.readers.decoding import CODECS_WITH_VECTORS, Decoded, Decoder
-from mpegdc.readers.engine import default_batch_size, empty_batch
+from mpegdc.readers.engine import BatchSize, empty_batch, frames_per_batch
 from mpegdc.readers.pictures import PlaneReader, layout_of, read_vectors
 from mpegdc.readers.source import Source
 
@@ -35,7 +35,7 @@ def _longest_gap(container: Container, is_mpeg: bool) -> int:
 class PyAVEngine:
     name = "pyav"
 
-    def __init__(self, container: Container, source: Source, *, threads: int | None, batch_size: int | None) -> None:
+    def __init__(self, container: Container, source: Source, *, threads: int | None, batch_size: BatchSize) -> None:
         self._container = container
         self._label = source.label
         self.warnings = container.warnings
@@ -60,7 +60,7 @@ class PyAVEngine:
         layout = layout_of(first.frame.format.name)
         self._tall_chroma = layout is not None and (layout.across, layout.down) == (2, 1)
         self._planes = PlaneReader(block=1 if decoder.is_mpeg else 8, tall_chroma=self._tall_chroma)
-        self._batch_size = batch_size or default_batch_size(width, height, pipe=source.size is None)
+        self._batch_size = frames_per_batch(batch_size, width, height, pipe=source.size is None)
         self._last_images: tuple[NDArray[np.uint8], ...] = ()
 
     def _empty_batch(self, start: int) -> Batch:

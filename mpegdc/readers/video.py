@@ -8,7 +8,7 @@ from numbers import Integral
 from mpegdc.errors import DamageError, FormatError, OptionError
 from mpegdc.readers.batch import Batch, VideoInfo
 from mpegdc.readers.damage import DamageLog
-from mpegdc.readers.engine import MPEG_CODECS, Engine
+from mpegdc.readers.engine import MPEG_CODECS, BatchSize, Engine
 from mpegdc.readers.native import UnsupportedError, open_demuxed, open_direct
 from mpegdc.readers.source import PathOrFile, Source
 
@@ -88,7 +88,7 @@ def _check_count(name: str, value: object, least: int) -> None:
 
 
 def _open_container(
-    source: Source, engine: str, threads: int | None, video_stream: int | None, batch_size: int | None
+    source: Source, engine: str, threads: int | None, video_stream: int | None, batch_size: BatchSize
 ) -> Engine:
     from mpegdc.readers.container import Container
 
@@ -109,7 +109,7 @@ def _open_container(
 
 
 def _open_engine(
-    source: Source, engine: str, threads: int | None, video_stream: int | None, batch_size: int | None
+    source: Source, engine: str, threads: int | None, video_stream: int | None, batch_size: BatchSize
 ) -> Engine:
     may_be_direct = engine != "pyav" and video_stream is None
     try:
@@ -146,11 +146,18 @@ def open(
         FormatError: It holds no video that can be read.
         OptionError: An option's value cannot be used.
     """
+    _check_count("batch_size", batch_size, 1)
+    return open_video(source, engine, threads, video_stream, strict, batch_size)
+
+
+def open_video(
+    source: PathOrFile, engine: str, threads: int | None, video_stream: int | None, strict: bool, batch_size: BatchSize
+) -> Video:
+    """`open`, with the batch sizes that are for our own use."""
     if engine not in ENGINES:
         raise OptionError(f"unknown engine {engine!r}; choose from {', '.join(ENGINES)}")
     _check_count("threads", threads, 1)
     _check_count("video_stream", video_stream, 0)
-    _check_count("batch_size", batch_size, 1)
     opened = Source(source)
     try:
         if not opened.peek(1):
