@@ -31,6 +31,13 @@ typedef enum { MDC_CPU_PLAIN, MDC_CPU_AVX2, MDC_CPU_AVX512 } MdcCpuLevel;
 #define MDC_UNROLL
 #endif
 
+/* Clang finds a dot product or a sum of distances only in a loop that it widens this far. */
+#ifdef __clang__
+#define MDC_WIDEN _Pragma("clang loop vectorize_width(16) interleave_count(1)")
+#else
+#define MDC_WIDEN
+#endif
+
 #if MDC_X86
 /* For an array that is gone through in order: a run's cells do not fit in the second-level cache. */
 MDC_INLINE void mdc_prefetch(const void *now)

@@ -156,9 +156,10 @@ static void resample_plain(const MdcResamplePlan *plan, const uint8_t *source, p
 {
     const Axis across = plan->across, down = plan->down;
     const uint32_t total = (uint32_t)across.total * (uint32_t)down.total;
-    uint32_t columns[MDC_RESAMPLE_MAX_SIZE];
+    const double reciprocal = 1.0 / total; /* with the half below, it gives the exact quotient */
+    uint32_t columns[MDC_RESAMPLE_MAX_SIZE + 1];
     for (int y = 0; y < down.size; y++) {
-        memset(columns, 0, (size_t)across.source_size * sizeof *columns);
+        memset(columns, 0, (size_t)(across.source_size + 1) * sizeof *columns);
         for (int tap = 0; tap < down.count[y]; tap++) {
             const uint8_t *row = source + (down.first[y] + tap) * source_stride;
             const uint16_t weight = (uint16_t)down.weights[y * down.taps + tap];
@@ -166,10 +167,12 @@ static void resample_plain(const MdcResamplePlan *plan, const uint8_t *source, p
                 columns[x] += (uint32_t)weight * row[x];
         }
         for (int x = 0; x < across.size; x++) {
-            uint32_t sum = total / 2;
-            for (int tap = 0; tap < across.count[x]; tap++)
-                sum += (uint32_t)across.weights[x * across.taps + tap] * columns[across.first[x] + tap];
-            target[y * target_stride + x] = (uint8_t)(sum / total);
+            const int16_t *const weights = across.weights + x * across.taps;
+            const uint32_t *const terms = columns + across.first[x];
+            uint32_t sum = total / 2 + (uint32_t)weights[0] * terms[0] + (uint32_t)weights[1] * terms[1];
+            for (int tap = 2; tap < across.count[x]; tap++)
+                sum += (uint32_t)weights[tap] * terms[tap];
+            target[y * target_stride + x] = (uint8_t)(int)((sum + 0.5) * reciprocal);
         }
     }
 }

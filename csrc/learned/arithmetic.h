@@ -21,6 +21,7 @@ MDC_INLINE float mdc_mean_product(const int16_t *a, const int16_t *b)
 MDC_INLINE int mdc_byte_distance(const uint8_t *a, const uint8_t *b, int count)
 {
     int sum = 0;
+    MDC_WIDEN
     MDC_KEEP_LOOP
     for (int i = 0; i < count; i++)
         sum += abs(a[i] - b[i]);

@@ -15,7 +15,8 @@
 
 struct MdcNetwork {
     MdcLayer layers[MDC_MOST_LAYERS];
-    int16_t *inputs[MDC_MOST_LAYERS + 1]; /* of each layer: 2 * dilation earlier rows, then the block's */
+    int16_t *inputs[MDC_MOST_LAYERS + 1];    /* of each layer: 2 * dilation earlier rows, then the block's */
+    int16_t *plain_weights[MDC_MOST_LAYERS]; /* [outputs][taps * inputs], for the plain code */
     int count;
     const float *offsets, *scales;
 };
@@ -33,6 +34,18 @@ static int taps_of(const MdcLayer *layer)
     return layer->dilation ? 3 : 1;
 }
 
+static int16_t *weights_by_output(const MdcLayer *layer)
+{
+    const int length = taps_of(layer) * layer->inputs;
+    int16_t *const weights = malloc((size_t)(layer->outputs * length) * sizeof *weights);
+    const int16_t *pair = layer->weights;
+    for (int first = 0; weights && first < layer->outputs; first += GROUP)
+        for (int k = 0; k < length; k += 2)
+            for (int output = first; output < first + GROUP; output++, pair += 2)
+                memcpy(weights + output * length + k, pair, 2 * sizeof *pair);
+    return weights;
+}
+
 MdcNetwork *mdc_network_create(const MdcLayer *layers, int count, const float *offsets, const float *scales)
 {
     MdcNetwork *const network = calloc(1, sizeof *network);
@@ -45,7 +58,8 @@ MdcNetwork *mdc_network_create(const MdcLayer *layers, int count, const float *o
     for (int i = 0; i <= count; i++) {
         const int size =
             i < count ? (2 * layers[i].dilation + BLOCK_ROWS) * layers[i].inputs : BLOCK_ROWS * layers[i - 1].outputs;
-        if (!(network->inputs[i] = calloc((size_t)size, sizeof(int16_t)))) {
+        if (!(network->inputs[i] = calloc((size_t)size, sizeof(int16_t))) ||
+            (i < count && !(network->plain_weights[i] = weights_by_output(&layers[i])))) {
             mdc_network_destroy(network);
             return NULL;
         }
@@ -57,6 +71,8 @@ void mdc_network_destroy(MdcNetwork *network)
 {
     for (int i = 0; network && i <= network->count; i++)
         free(network->inputs[i]);
+    for (int i = 0; network && i < network->count; i++)
+        free(network->plain_weights[i]);
     free(network);
 }
 
@@ -65,19 +81,31 @@ MDC_INLINE int16_t saturate(int32_t value)
     return (int16_t)(value < INT16_MIN ? INT16_MIN : value > INT16_MAX ? INT16_MAX : value);
 }
 
+/* Unsigned, to wrap as the vector code does. Compilers know this loop as a dot product. */
+MDC_INLINE void add_products(uint32_t sums[4], const int16_t *input, const int16_t *weights, int count, size_t stride)
+{
+    uint32_t a = 0, b = 0, c = 0, d = 0;
+    MDC_WIDEN
+    for (size_t k = 0; k < (size_t)count; k++) {
+        a += (uint32_t)(input[k] * weights[k]);
+        b += (uint32_t)(input[k] * weights[stride + k]);
+        c += (uint32_t)(input[k] * weights[2 * stride + k]);
+        d += (uint32_t)(input[k] * weights[3 * stride + k]);
+    }
+    sums[0] += a, sums[1] += b, sums[2] += c, sums[3] += d;
+}
+
 static void apply_plain(const Group *group, size_t rows)
 {
     const MdcLayer *const layer = group->layer;
+    const size_t inputs = (size_t)layer->inputs, taps = (size_t)taps_of(layer), length = taps * inputs;
     for (size_t row = 0; row < rows; row++) {
-        uint32_t sums[GROUP]; /* unsigned, to wrap as the vector code does */
+        uint32_t sums[GROUP];
         memcpy(sums, group->biases, sizeof sums);
-        const int16_t *weights = group->weights;
-        for (int tap = 0; tap < taps_of(layer); tap++) {
-            const int16_t *const input = group->input + (row + (size_t)(tap * layer->dilation)) * (size_t)layer->inputs;
-            for (int k = 0; k < layer->inputs; k += 2, weights += 2 * GROUP)
-                for (int i = 0; i < GROUP; i++)
-                    sums[i] += (uint32_t)(weights[2 * i] * input[k]) + (uint32_t)(weights[2 * i + 1] * input[k + 1]);
-        }
+        for (size_t tap = 0; tap < taps; tap++)
+            for (size_t i = 0; i < GROUP; i += 4)
+                add_products(sums + i, group->input + (row + tap * (size_t)layer->dilation) * inputs,
+                             group->weights + i * length + tap * inputs, layer->inputs, length);
         const size_t at = row * (size_t)layer->outputs;
         for (size_t i = 0; i < GROUP; i++) {
             const int16_t value = saturate((int32_t)sums[i] >> MDC_WEIGHT_BITS);
@@ -189,10 +217,11 @@ static void run_layer(MdcNetwork *network, int index, size_t rows)
     const MdcLayer *const layer = &network->layers[index];
     const int skipped = index > 0 ? layer[-1].dilation : 0,
               history = index + 1 < network->count ? 2 * layer[1].dilation : 0;
+    const int16_t *const weights = apply == apply_plain ? network->plain_weights[index] : layer->weights;
     for (int first = 0; first < layer->outputs; first += GROUP) {
         const Group group = {
             .layer = layer,
-            .weights = layer->weights + first * taps_of(layer) * layer->inputs,
+            .weights = weights + first * taps_of(layer) * layer->inputs,
             .input = network->inputs[index],
             .addend = skipped ? network->inputs[index - 1] + skipped * layer->outputs + first : NULL,
             .biases = layer->biases + first,

@@ -1,12 +1,13 @@
 #include "learned/tiles.h"
 
-#include "cpu.h"
+#include "learned/arithmetic.h"
 
 #if MDC_X86
 #include <immintrin.h>
 #endif
 
 #define BAND_ROWS (MDC_GRID_ROWS / 4)
+#define TILE_COLUMNS (MDC_GRID_COLUMNS / 4)
 
 /* Defines `tiles` as the sums of `value`, an expression in `row` and `column`. */
 #define SUM_TILES(tiles, rows, value)                                                                                  \
@@ -24,7 +25,6 @@
     }
 
 #define AT(plane) (plane)[row * MDC_GRID_COLUMNS + column]
-#define AT_PADDED(plane) (plane)[MDC_PADDED_ORIGIN + row * MDC_PADDED_STRIDE + column]
 
 MDC_INLINE uint8_t lesser(uint8_t a, uint8_t b)
 {
@@ -49,20 +49,36 @@ static void capped_plain(const uint8_t *plane, int rows, const uint8_t *ceilings
         SUM_TILES(out[level], rows, lesser(AT(plane), ceilings[level]))
 }
 
+/* Copies a column of tiles so that each tile's bytes are adjacent, which compilers can then compare as vectors. */
+MDC_INLINE void gather_strip(uint8_t *strip, const uint8_t *plane, int stride, int rows)
+{
+    MDC_UNROLL
+    for (int row = 0; row < rows; row++)
+        memcpy(strip + TILE_COLUMNS * row, plane + row * stride, TILE_COLUMNS);
+}
+
 static MdcTiles best_match_plain(const uint8_t *a, const uint8_t *b)
 {
-    MdcTiles best, tiles;
-    for (int i = 0; i < MDC_TILES; i++)
-        best.sums[i] = UINT16_MAX;
-    for (int down = -MDC_MARGIN; down <= MDC_MARGIN; down++) {
-        for (int across = -MDC_MARGIN; across <= MDC_MARGIN; across++) {
-            SUM_TILES(tiles, MDC_GRID_ROWS,
-                      distance(a[MDC_PADDED_ORIGIN + (row + down) * MDC_PADDED_STRIDE + column + across], AT_PADDED(b)))
-            for (int i = 0; i < MDC_TILES; i++)
-                best.sums[i] = tiles.sums[i] < best.sums[i] ? tiles.sums[i] : best.sums[i];
+    enum { ROWS = MDC_GRID_ROWS + 2 * MDC_MARGIN, TILE_SIZE = TILE_COLUMNS * BAND_ROWS };
+    MdcTiles tiles;
+    for (int group = 0; group < 4; group++) {
+        uint8_t shifted[2 * MDC_MARGIN + 1][TILE_COLUMNS * ROWS], still[TILE_COLUMNS * MDC_GRID_ROWS];
+        gather_strip(still, b + MDC_PADDED_ORIGIN + TILE_COLUMNS * group, MDC_PADDED_STRIDE, MDC_GRID_ROWS);
+        for (int across = 0; across <= 2 * MDC_MARGIN; across++)
+            gather_strip(shifted[across], a + TILE_COLUMNS * group + across, MDC_PADDED_STRIDE, ROWS);
+        for (int band = 0; band < 4; band++) {
+            int best = UINT16_MAX;
+            for (int across = 0; across <= 2 * MDC_MARGIN; across++) {
+                for (int down = 0; down <= 2 * MDC_MARGIN; down++) {
+                    const uint8_t *const tile = shifted[across] + band * TILE_SIZE + down * TILE_COLUMNS;
+                    const int sum = mdc_byte_distance(tile, still + band * TILE_SIZE, TILE_SIZE);
+                    best = sum < best ? sum : best;
+                }
+            }
+            tiles.sums[4 * group + band] = (uint16_t)best;
         }
     }
-    return best;
+    return tiles;
 }
 
 static MdcTiles nearer_plain(const uint8_t *a, const uint8_t *m, const uint8_t *b)
@@ -77,10 +93,9 @@ static void lines_plain(const uint8_t *a, const uint8_t *b, int stride, MdcLineS
     MdcLineSums lines = {{0}, {0}};
     for (int row = 0; row < MDC_GRID_ROWS; row++, a += stride, b += stride) {
         MDC_KEEP_LOOP
-        for (int column = 0; column < MDC_GRID_COLUMNS; column++) {
+        for (int column = 0; column < MDC_GRID_COLUMNS; column++)
             lines.columns[column] = (uint16_t)(lines.columns[column] + distance(a[column], b[column]));
-            lines.rows[row] = (uint16_t)(lines.rows[row] + distance(a[column], b[column]));
-        }
+        lines.rows[row] = (uint16_t)mdc_byte_distance(a, b, MDC_GRID_COLUMNS);
     }
     *sums = lines;
 }
@@ -116,8 +131,7 @@ MDC_AVX2 MDC_INLINE __m256i distances(const uint8_t *a, const uint8_t *b, int ba
 
 MDC_AVX2 static MdcTiles difference_avx2(const uint8_t *a, const uint8_t *b, int rows)
 {
-    return stored(rows == MDC_GRID_ROWS ? distances(a, b, BAND_ROWS)
-                                        : distances(a, b, BAND_ROWS / 2));
+    return stored(rows == MDC_GRID_ROWS ? distances(a, b, BAND_ROWS) : distances(a, b, BAND_ROWS / 2));
 }
 
 MDC_AVX2 MDC_INLINE __m256i capped_sums(const uint8_t *plane, __m256i ceiling, int band_rows)
