@@ -33,6 +33,7 @@ typedef enum { MDC_CPU_PLAIN, MDC_CPU_AVX2, MDC_CPU_AVX512 } MdcCpuLevel;
 
 /* Clang finds a dot product or a sum of distances only in a loop that it widens this far. */
 #ifdef __clang__
+#pragma clang diagnostic ignored "-Wpass-failed" /* it is only a hint, which a sanitiser keeps it from taking */
 #define MDC_WIDEN _Pragma("clang loop vectorize_width(16) interleave_count(1)")
 #else
 #define MDC_WIDEN
