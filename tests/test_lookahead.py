@@ -38,6 +38,18 @@ def test_the_caller_is_one_of_the_threads_and_closing_ends_the_others(threads):
     assert set(our_threads()) <= before
 
 
+def test_a_file_object_of_an_unknown_kind_is_read_by_the_caller():
+    readers = set()
+
+    class Bound(io.BytesIO):
+        def read(self, count):
+            readers.add(threading.current_thread())
+            return super().read(min(count, 1000))
+
+    assert len(read_whole(Bound(pictures(3000)), threads=2)["y"]) == 3000
+    assert readers == {threading.current_thread()}
+
+
 def test_an_error_comes_after_the_same_frames():
     data = pictures(1500) + picture_header(0, "I") + (b"\0\0\1\1" + b"\xff" * (1 << 20)) * 17
     counts = []

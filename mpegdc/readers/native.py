@@ -76,8 +76,7 @@ class NativeEngine:
         # What is noticed later is about the end of the file, which other threads reach before the caller does.
         self.warnings = list(self._noticed)
         self._runs: Iterator[_core.Run] = chain([first], runs)
-        # A thread that read ahead on a pipe would hold results back, and could not be stopped, until more input came.
-        self._threads = 1 if is_pipe or not first.is_full else threads or usable_cores()
+        self._threads = (threads or usable_cores()) if source.suits_threads and first.is_full else 1
         self._stop_threads: Callable[[], None] | None = None
 
         width, height, mpeg2, self._chroma_422, frame_ticks = first.first_sequence

@@ -19,6 +19,8 @@ class Source:
         label: The name as messages give it.
         size: In bytes; None for a pipe.
         position: Of the next byte that `read` returns.
+        suits_threads: Another thread may read it. One that waited on a pipe could not be stopped, and a file object of
+            an unknown kind may be bound to the caller's thread, as a database's is.
     """
 
     def __init__(self, source: PathOrFile) -> None:
@@ -36,6 +38,8 @@ class Source:
         self._ahead = b""
         self._origin = 0
         self.size = self._measure()
+        is_ordinary = type(getattr(self._file, "raw", self._file)) in (io.FileIO, io.BytesIO)
+        self.suits_threads = is_ordinary and self.size is not None
         # A buffered `read` would wait on a pipe until it has all that was asked for.
         self._read = getattr(self._file, "read1", self._file.read) if self.size is None else self._file.read
 
