@@ -136,7 +136,8 @@ MDC_AVX2 MDC_INLINE int unpack(int16_t *record, const MdcSyntax *syntax, const M
     const int precision = mpeg1 ? 0 : place->picture->header.intra_dc_precision;
     const int chroma_422 = !mpeg1 && syntax->chroma_422, position = syntax->vertical_position;
     const __m128i every_block = load(block_orders[chroma_422 ? 0xFF : 0xFC]);
-    const __m128i dc_to_sample = _mm_andnot_si128(_mm_srai_epi16(every_block, 15), words(1 << (6 - precision)));
+    const __m128i dc_to_sample =
+        _mm_andnot_si128(_mm_srai_epi16(every_block, 15), words(1 << (MDC_FRACTION_BITS - precision)));
     const __m128i zero = _mm_setzero_si128(), grey = words(128 << precision);
     const MdcCells cells = *place->cells;
     __m128i predictors = zero, dc = grey, lowest = grey, highest = grey;

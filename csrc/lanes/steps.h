@@ -22,7 +22,7 @@
 #define MDC_MOTION_CODES 17
 #define MDC_DC_SIZES 12
 
-/* What a step has found. Those that are followed by a gap are the first of a range. */
+/* What a step has found. Those with a "+" are the first of a range. */
 enum {
     MDC_FOUND_INVALID,
     MDC_FOUND_ALL, /* of its element */
