@@ -4,6 +4,7 @@ import av
 import numpy as np
 
 import mpegdc
+from mpegdc import _core
 
 FIELDS = ("y", "cb", "cr", "motion", "macroblock_type", "bits", "picture_type", "damage", "ticks", "durations")
 
@@ -15,6 +16,14 @@ def read_whole(source, **options):
     names = FIELDS if batches[0].quantiser is None else (*FIELDS, "quantiser")
     arrays = {name: np.concatenate([getattr(batch, name) for batch in batches]) for name in names}
     return {**arrays, "warnings": video.warnings, "time_base": video.time_base}
+
+
+def read_in_plain_c(source):
+    _core.limit_cpu_level(0)
+    try:
+        return read_whole(source, engine="native")
+    finally:
+        _core.limit_cpu_level(2)
 
 
 def assert_same(first, second):

@@ -8,10 +8,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from oracle import assert_same, blocks_of, decoded_frames, read_whole
+from oracle import assert_same, blocks_of, decoded_frames, read_in_plain_c, read_whole
 
 import mpegdc
-from mpegdc import _core
 from mpegdc.readers.batch import MacroblockType
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -106,11 +105,7 @@ def test_full_pel_vectors_are_whole_pixels(shared):
 @pytest.mark.parametrize("name", FIXTURES + list(MANIFEST))
 def test_every_cpu_level_and_thread_count_agrees(name):
     best = read_whole(path_of(name), engine="native", threads=3, batch_size=7)
-    _core.limit_cpu_level(0)
-    try:
-        assert_same(read_whole(path_of(name), engine="native"), best)
-    finally:
-        _core.limit_cpu_level(2)
+    assert_same(read_in_plain_c(path_of(name)), best)
 
 
 def test_repeated_fields_add_time_not_frames(fixtures):

@@ -4,7 +4,7 @@ import io
 import random
 
 import pytest
-from oracle import assert_same, read_whole
+from oracle import assert_same, read_in_plain_c, read_whole
 from random_streams import random_stream
 
 from mpegdc import _core
@@ -26,11 +26,7 @@ def declined_of(data, *, program_stream=False):
 
 def read_both_ways(data):
     frames = read_whole(io.BytesIO(data), engine="native")
-    _core.limit_cpu_level(0)
-    try:
-        assert_same(frames, read_whole(io.BytesIO(data), engine="native"))
-    finally:
-        _core.limit_cpu_level(2)
+    assert_same(frames, read_in_plain_c(io.BytesIO(data)))
     return frames
 
 

@@ -6,7 +6,6 @@
 #include "bitstream/headers.h"
 #include "lanes/steps.h"
 
-#define LAST_RUN (MDC_RUNS - 1)
 #define MOST_BLOCKS 8
 #define SLOT_SIZE (ptrdiff_t)sizeof(int16_t)
 
@@ -82,7 +81,7 @@ static Node with_tails(Builder *builder, const MdcStepTable *table, const MdcSte
 static Node escaped_level(Builder *builder, int run, int slot, Node after)
 {
     if (builder->syntax.mpeg2)
-        return single(builder, run < LAST_RUN ? &mdc_steps.mpeg2_levels[run] : &mdc_steps.spare_level, slot, after);
+        return single(builder, run < MDC_LAST_RUN ? &mdc_steps.mpeg2_levels[run] : &mdc_steps.spare_level, slot, after);
     const Node node = single(builder, &mdc_steps.mpeg1_level, slot, after);
     for (int negative = 0; negative < 2; negative++)
         join(node, MDC_FOUND_LONG_LEVEL + negative,
@@ -97,8 +96,8 @@ typedef struct {
 
 static void join_to_rest(Node node, const Rest *rest)
 {
-    join(node, MDC_FOUND_RUN + LAST_RUN, rest->codes);
-    join(node, MDC_FOUND_ESCAPE + LAST_RUN, rest->escaped_level);
+    join(node, MDC_FOUND_RUN + MDC_LAST_RUN, rest->codes);
+    join(node, MDC_FOUND_ESCAPE + MDC_LAST_RUN, rest->escaped_level);
     join(node, MDC_FOUND_SPARE_BYTE, rest->spare_byte);
     join(node, MDC_FOUND_END_OF_BLOCK, rest->after);
 }
@@ -107,20 +106,20 @@ static Rest rest_of_block(Builder *builder, int table_one, Node after)
 {
     const Node codes = new_node(builder, &mdc_steps.coefficients[table_one].unwanted, MDC_SLOT_UNWANTED);
     const Node spare_byte = single(builder, &mdc_steps.spare_byte, MDC_SLOT_UNWANTED, codes);
-    const Rest rest = {codes, escaped_level(builder, LAST_RUN, MDC_SLOT_UNWANTED, codes), spare_byte, after};
+    const Rest rest = {codes, escaped_level(builder, MDC_LAST_RUN, MDC_SLOT_UNWANTED, codes), spare_byte, after};
     join_to_rest(codes, &rest);
     return rest;
 }
 
 /* `following` says what reads on after each run. */
 static Node wanted_code(Builder *builder, const MdcStepTable *table, const MdcStepTable *long_codes, int slot,
-                        const Node following[LAST_RUN], const Rest *rest)
+                        const Node following[MDC_LAST_RUN], const Rest *rest)
 {
     const Node node = new_node(builder, table, slot), long_code = new_node(builder, long_codes, slot);
     join_to_rest(node, rest);
     join_to_rest(long_code, rest);
     join(node, MDC_FOUND_LONG_CODE, long_code);
-    for (int run = 0; run < LAST_RUN; run++) {
+    for (int run = 0; run < MDC_LAST_RUN; run++) {
         join(node, MDC_FOUND_RUN + run, following[run]);
         join(long_code, MDC_FOUND_RUN + run, following[run]);
         if (edge_of(node, MDC_FOUND_ESCAPE + run))
@@ -135,8 +134,8 @@ static Node codes_of_block(Builder *builder, int first, int field_lines, int lat
     const int table_one = first && builder->syntax.intra_vlc_format;
     const MdcCoefficientTables *const tables = &mdc_steps.coefficients[table_one];
     const Rest rest = rest_of_block(builder, table_one, after);
-    Node from[2 * LAST_RUN]; /* by position */
-    for (int position = 0; position < 2 * LAST_RUN; position++)
+    Node from[2 * MDC_LAST_RUN]; /* by position */
+    for (int position = 0; position < 2 * MDC_LAST_RUN; position++)
         from[position] = rest.codes;
     for (int position = field_lines ? builder->syntax.vertical_position : 0; position >= first; position--) {
         const MdcStepTable *const table = position      ? &tables->field

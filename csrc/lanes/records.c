@@ -109,9 +109,11 @@ MDC_AVX2 MDC_INLINE __m128i block_tilts(const int16_t *record, int position, __m
     return _mm_sign_epi16(_mm_srli_epi16(quarters, 2), levels);
 }
 
-/* Each sample is the sum of two blocks' halves; `upper` and `lower` are already halved. */
-MDC_AVX2 MDC_INLINE __m128i weave_fields(__m128i upper, __m128i lower, int chroma_422)
+/* Each sample is the sum of two blocks' halves. */
+MDC_AVX2 MDC_INLINE __m128i weave_fields(__m128i means, __m128i tilts, int chroma_422)
 {
+    const __m128i lower = _mm_srai_epi16(_mm_sub_epi16(means, tilts), 1);
+    const __m128i upper = _mm_srai_epi16(_mm_add_epi16(means, tilts), 1);
     const __m128i luma = _mm_unpacklo_epi32(upper, lower), chroma = _mm_unpackhi_epi32(upper, lower);
     const __m128i woven = _mm_add_epi16(_mm_unpacklo_epi64(luma, chroma), _mm_unpackhi_epi64(luma, chroma));
     return chroma_422 ? woven : _mm_blend_epi32(woven, _mm_add_epi16(upper, lower), 0xC);
@@ -167,8 +169,7 @@ MDC_AVX2 MDC_INLINE int unpack(int16_t *record, const MdcSyntax *syntax, const M
             if (field_lines) {
                 const __m128i scales = _mm_mullo_epi16(scale, intra_vertical_weights);
                 const __m128i tilts = block_tilts(record, position, every_block, scales, 1);
-                samples = weave_fields(_mm_srai_epi16(_mm_add_epi16(samples, tilts), 1),
-                                       _mm_srai_epi16(_mm_sub_epi16(samples, tilts), 1), chroma_422);
+                samples = weave_fields(samples, tilts, chroma_422);
             }
             cells.type[cell] = (uint8_t)type;
         } else {
@@ -177,8 +178,7 @@ MDC_AVX2 MDC_INLINE int unpack(int16_t *record, const MdcSyntax *syntax, const M
             samples = block_means(dc_levels, _mm_mullo_epi16(scale, dc_weights), mpeg1);
             if (field_lines) {
                 const __m128i tilts = block_tilts(record, position, order, _mm_mullo_epi16(scale, vertical_weights), 0);
-                samples = weave_fields(_mm_srai_epi16(_mm_add_epi16(samples, tilts), 1),
-                                       _mm_srai_epi16(_mm_sub_epi16(samples, tilts), 1), chroma_422);
+                samples = weave_fields(samples, tilts, chroma_422);
             }
             cells.type[cell] = (uint8_t)(is_p ? type | MDC_MB_FORWARD : type);
         }

@@ -11,7 +11,6 @@
 #define ESCAPE_AND_RUN 12
 #define DC_BITS 10
 #define MOTION_BITS 10
-#define LAST_RUN (MDC_RUNS - 1)
 
 MdcSteps mdc_steps;
 
@@ -160,10 +159,10 @@ static Step read_unwanted(MdcBits bits, const Options *options)
     if (step < 0)
         return length ? (Step){length, MDC_FOUND_END_OF_BLOCK, 0} : invalid;
     if (step & MDC_STEP_IS_ESCAPE)
-        return (Step){ESCAPE_AND_RUN, MDC_FOUND_ESCAPE + LAST_RUN, 0};
+        return (Step){ESCAPE_AND_RUN, MDC_FOUND_ESCAPE + MDC_LAST_RUN, 0};
     if (length > MDC_LONGEST_STEP)
         return (Step){length - 8, MDC_FOUND_SPARE_BYTE, 0};
-    return (Step){length, MDC_FOUND_RUN + LAST_RUN, 0};
+    return (Step){length, MDC_FOUND_RUN + MDC_LAST_RUN, 0};
 }
 
 static Step one_coefficient(MdcBits bits, const Options *options)
@@ -172,7 +171,7 @@ static Step one_coefficient(MdcBits bits, const Options *options)
     if (code.run >= MDC_RUN_END_OF_BLOCK)
         return code.run == MDC_RUN_END_OF_BLOCK ? (Step){taken(&bits), MDC_FOUND_END_OF_BLOCK, 0} : invalid;
     const int value = code.run < options->wanted_runs ? code.level * MDC_RUNS + code.run : 0;
-    return (Step){taken(&bits), MDC_FOUND_RUN + (code.run + 1 < options->wanted_runs ? code.run : LAST_RUN), value};
+    return (Step){taken(&bits), MDC_FOUND_RUN + (code.run + 1 < options->wanted_runs ? code.run : MDC_LAST_RUN), value};
 }
 
 /* The first code's value is kept if its run is below `wanted_runs`. */
@@ -182,10 +181,10 @@ static Step read_wanted(MdcBits bits, const Options *options)
         return (Step){LONG_CODE_ZEROS, MDC_FOUND_LONG_CODE, 0};
     if (mdc_peek(&bits, 6) == 1) {
         const int run = (int)mdc_peek(&bits, ESCAPE_AND_RUN) & 63;
-        return (Step){ESCAPE_AND_RUN, MDC_FOUND_ESCAPE + (run < options->wanted_runs ? run : LAST_RUN), 0};
+        return (Step){ESCAPE_AND_RUN, MDC_FOUND_ESCAPE + (run < options->wanted_runs ? run : MDC_LAST_RUN), 0};
     }
     const Step one = one_coefficient(bits, options);
-    if (one.outcome != MDC_FOUND_RUN + LAST_RUN)
+    if (one.outcome != MDC_FOUND_RUN + MDC_LAST_RUN)
         return one;
     const Step many = read_unwanted(bits, options); /* nothing after this code is wanted */
     return (Step){many.length, many.outcome, one.value};
@@ -240,7 +239,7 @@ static void build_macroblock_steps(MdcSteps *steps)
 static void build_block_steps(MdcSteps *steps)
 {
     for (int i = 0; i < 2; i++) {
-        const Options field = {.table_one = i, .wanted_runs = LAST_RUN};
+        const Options field = {.table_one = i, .wanted_runs = MDC_LAST_RUN};
         steps->coefficients[i].unwanted = tabulate(MDC_STEP_BITS, read_unwanted, field);
         steps->coefficients[i].field = tabulate(MDC_STEP_BITS, read_wanted, field);
         steps->coefficients[i].long_field = tabulate(10, read_long_code, field);
@@ -250,10 +249,10 @@ static void build_block_steps(MdcSteps *steps)
     for (int size = 1; size < MDC_DC_SIZES; size++)
         steps->dc_differentials[size] = tabulate(size, read_dc_differential, (Options){.length = size});
     steps->first_frame = tabulate(MDC_STEP_BITS, read_wanted, (Options){.is_first = 1, .wanted_runs = 1});
-    steps->first_field = tabulate(MDC_STEP_BITS, read_wanted, (Options){.is_first = 1, .wanted_runs = LAST_RUN});
+    steps->first_field = tabulate(MDC_STEP_BITS, read_wanted, (Options){.is_first = 1, .wanted_runs = MDC_LAST_RUN});
     steps->long_frame = tabulate(10, read_long_code, (Options){.wanted_runs = 1});
     steps->mpeg1_level = tabulate(8, read_mpeg1_level, (Options){0});
-    for (int run = 0; run < LAST_RUN; run++)
+    for (int run = 0; run < MDC_LAST_RUN; run++)
         steps->mpeg2_levels[run] = tabulate(12, read_mpeg2_level, (Options){.run = run});
 }
 

@@ -19,6 +19,7 @@
 
 /* A coefficient's value is level * MDC_RUNS + run; the last of these stands for every longer run, and has level 0. */
 #define MDC_RUNS 4
+#define MDC_LAST_RUN (MDC_RUNS - 1)
 #define MDC_MOTION_CODES 17
 #define MDC_DC_SIZES 12
 
@@ -70,7 +71,7 @@ typedef struct {
     MdcStepTable dc_sizes[2], dc_differentials[MDC_DC_SIZES];
     MdcCoefficientTables coefficients[2]; /* by intra_vlc_format */
     MdcStepTable first_frame, long_frame, first_field;
-    MdcStepTable mpeg1_level, mpeg1_long_levels[2], mpeg2_levels[MDC_RUNS - 1]; /* after an escape; the last by run */
+    MdcStepTable mpeg1_level, mpeg1_long_levels[2], mpeg2_levels[MDC_LAST_RUN]; /* after an escape; the last by run */
 } MdcSteps;
 
 extern MdcSteps mdc_steps;
