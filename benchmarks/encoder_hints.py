@@ -45,7 +45,7 @@ def delta_rate(anchor: NDArray[np.float64], tested: NDArray[np.float64], column:
 def measure(video: Path, scratch: Path) -> dict[str, tuple[float, float]]:
     analysis = mpegdc.detect(video)
     pictures, qpfile = scratch / "pictures.y4m", scratch / "keys.qp"
-    decode = ["ffmpeg", "-v", "error", "-y", "-i", f"file:{video}", "-vsync", "passthrough", "-pix_fmt", "yuv420p"]
+    decode = ["ffmpeg", "-v", "error", "-y", "-i", f"file:{video}", "-fps_mode", "passthrough", "-pix_fmt", "yuv420p"]
     subprocess.run([*decode, str(pictures)], check=True, stdin=subprocess.DEVNULL)
     qpfile.write_text(analysis.export("qpfile"))
     ours = ["--no-scenecut", "--qpfile", str(qpfile)]

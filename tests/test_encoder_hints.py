@@ -116,7 +116,7 @@ def video(request, tmp_path_factory):
     path = tmp_path_factory.mktemp("video") / "clip.ts"
     pictures = ["-f", "lavfi", "-i", f"testsrc2=size=64x64:rate={rate}", "-frames:v", FRAMES]
     run(*FFMPEG, *pictures, "-c:v", "mpeg2video", "-bf", 2, "-output_ts_offset", start, path)
-    run(*FFMPEG, "-i", path, "-vsync", "passthrough", path.with_suffix(".y4m"))
+    run(*FFMPEG, "-i", path, "-fps_mode", "passthrough", path.with_suffix(".y4m"))
     return path
 
 
@@ -136,7 +136,7 @@ def test_svt_av1_obeys_the_list(video, tmp_path):
 
 
 def encode_with_ffmpeg(video, times, output):
-    timing = ["-vf", "setpts=PTS-STARTPTS", "-vsync", "passthrough", "-enc_time_base", "1/90000"]
+    timing = ["-vf", "setpts=PTS-STARTPTS", "-fps_mode", "passthrough", "-enc_time_base", "1/90000"]
     codec = ["-c:v", "libx264", "-preset", "veryfast", "-sc_threshold", 0, "-forced-idr", 1]
     run(*FFMPEG, "-i", video, "-an", *timing, *codec, "-force_key_frames", times.strip(), output)
 

@@ -3,8 +3,12 @@
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 from mpegdc.detectors.auto.candidates import CUT, DISSOLVE, Candidate
+
+pytest.importorskip("cv2")
+
 from training.auto.calibration import calibrate
 from training.auto.edited import FOLDS, folds_of, pure_shots, spans_in
 from training.auto.material import Material

@@ -74,7 +74,7 @@ def _pictures(video: Path, encoding: Encoding, most: int) -> Iterator[bytes]:
     if encoding.interlaced:
         # Enlarged footage is too smooth to need its bitrate; grain gives it a camera's load of coefficients.
         filters += ",tinterlace=interleave_top,noise=alls=4:allf=t"
-    output = ["-an", "-vf", filters, "-vsync", "passthrough", "-frames:v", str(most), "-f", "rawvideo", "-"]
+    output = ["-an", "-vf", filters, "-fps_mode", "passthrough", "-frames:v", str(most), "-f", "rawvideo", "-"]
     with subprocess.Popen([*FFMPEG, "-i", f"file:{video}", *output], stdout=subprocess.PIPE) as process:
         assert process.stdout is not None
         while picture := process.stdout.read(encoding.width * encoding.height * 3 // 2):

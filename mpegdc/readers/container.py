@@ -35,8 +35,11 @@ _MAX_JUNK_BYTES = 8 << 20
 _MAX_STALLS = 1000
 _MAX_BYTES_PER_PIXEL = 8
 _DEFAULT, _ATTACHED_PICTURE = 0x1, 0x400
+_PYAV_VERSION = int(av.__version__.split(".")[0])
 # Older PyAV crashes on decoder options if a stream turns up while it probes.
-_PROBE_OPTIONS = {"max_pixels": str(MAX_PICTURE_PIXELS)} if int(av.__version__.split(".")[0]) >= 18 else {}
+_PROBE_OPTIONS = {"max_pixels": str(MAX_PICTURE_PIXELS)} if _PYAV_VERSION >= 18 else {}
+# Older PyAV must be told not to fail on metadata that is not UTF-8; the newer never does, and has no such argument.
+_LENIENT_METADATA: dict[str, Any] = {"metadata_errors": "replace"} if _PYAV_VERSION < 19 else {}
 
 
 @cache
@@ -159,12 +162,8 @@ class Container:
         if self._source.size is None:
             options["analyzeduration"] = "1000000"
         try:
-            opened = av.open(
-                self._feed,
-                "r",
-                options=_PROBE_OPTIONS,
-                container_options=options,
-                metadata_errors="replace",
+            opened: av.container.InputContainer = av.open(
+                self._feed, "r", options=_PROBE_OPTIONS, container_options=options, **_LENIENT_METADATA
             )
         except (av.FFmpegError, ValueError) as error:
             self._feed.check()

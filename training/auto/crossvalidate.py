@@ -24,19 +24,19 @@ class Coding(NamedTuple):
     repeats: int = 1
 
 
-_SIF = f"-vsync passthrough -r 25 -c:v mpeg1video -b:v 1150k {_FIXED_GOP} -f mpeg"
+_SIF = f"-fps_mode passthrough -r 25 -c:v mpeg1video -b:v 1150k {_FIXED_GOP} -f mpeg"
 CODINGS = {
     "sif": Coding(_SIF),
     "sif-pyav": Coding(_SIF, "pyav"),
     "sd-interlaced": Coding(
-        f"-vsync passthrough -s 720x576 -c:v mpeg2video -flags +ildct+ilme -top 1 -b:v 5M {_FIXED_GOP} -f vob"
+        f"-fps_mode passthrough -s 720x576 -c:v mpeg2video -flags +ildct+ilme -top 1 -b:v 5M {_FIXED_GOP} -f vob"
     ),
     "720p50": Coding(
         "-vf scale=1280:720:flags=bilinear,fps=50 -c:v mpeg2video -b:v 10M -subq 1 -bidir_refine 0"
         f" {_FIXED_GOP} -f vob",
         repeats=2,
     ),
-    "starved": Coding(f"-vsync passthrough -s 176x120 -c:v mpeg1video -b:v 64k {_FIXED_GOP} -f mpeg"),
+    "starved": Coding(f"-fps_mode passthrough -s 176x120 -c:v mpeg1video -b:v 64k {_FIXED_GOP} -f mpeg"),
     "h264": Coding(None),
 }
 
