@@ -4,7 +4,12 @@
 
 #include <stdint.h>
 
-typedef enum { MDC_CPU_PLAIN, MDC_CPU_AVX2, MDC_CPU_AVX512 } MdcCpuLevel;
+typedef enum {
+    MDC_CPU_SCALAR = -1, /* only for tests: the serial parser, and the models that vector code is held against */
+    MDC_CPU_PLAIN,       /* what every processor of its family has, which includes SSE2 or NEON */
+    MDC_CPU_AVX2,
+    MDC_CPU_AVX512,
+} MdcCpuLevel;
 
 #if defined(__x86_64__) && defined(__GNUC__)
 #define MDC_X86 1
@@ -12,6 +17,13 @@ typedef enum { MDC_CPU_PLAIN, MDC_CPU_AVX2, MDC_CPU_AVX512 } MdcCpuLevel;
 #define MDC_AVX512 __attribute__((target("avx2,bmi,bmi2,popcnt,movbe,avx512f,avx512bw,avx512vl")))
 #else
 #define MDC_X86 0
+#endif
+
+/* Whether words.h serves this processor and compiler. */
+#if MDC_X86 || (defined(__AARCH64EL__) && defined(__GNUC__))
+#define MDC_HAS_WORDS 1
+#else
+#define MDC_HAS_WORDS 0
 #endif
 
 #ifdef __GNUC__
@@ -39,7 +51,7 @@ typedef enum { MDC_CPU_PLAIN, MDC_CPU_AVX2, MDC_CPU_AVX512 } MdcCpuLevel;
 #define MDC_WIDEN
 #endif
 
-#if MDC_X86
+#if MDC_HAS_WORDS
 /* For an array that is gone through in order: a run's cells do not fit in the second-level cache. */
 MDC_INLINE void mdc_prefetch(const void *now)
 {

@@ -13,12 +13,14 @@ int main(void)
     mdc_prepare_lanes();
     for (uint8_t coding_type = MDC_I_PICTURE; coding_type <= MDC_B_PICTURE; coding_type++) {
         for (uint8_t r_size = 0; r_size < MDC_R_SIZES; r_size++) {
-            for (int options = -1; options < 16; options++) { /* the first is MPEG-1 */
+            for (int options = -1; options < 64; options++) { /* the first is MPEG-1 */
                 const uint8_t mpeg2 = options >= 0;
                 const MdcSyntax syntax = {
                     .coding_type = coding_type,
                     .mpeg2 = mpeg2,
-                    .field_modes = mpeg2 && options & 1,
+                    .field_modes = mpeg2 && options & (1 | 16),
+                    .field_picture = mpeg2 && options & 16,
+                    .concealment_vectors = mpeg2 && options & 32,
                     .chroma_422 = mpeg2 && options & 2,
                     .intra_vlc_format = mpeg2 && options & 4,
                     .vertical_position = options & 8 ? 2 : 1,

@@ -12,6 +12,7 @@ CODES = {
     name: {value: pattern for pattern, value in re.findall(r'\{"([01 ]+)", ([^}]+)\}', body)}
     for name, body in re.findall(r"mdc_(\w+)_codes\[\] = \{(.*?)\n\};", _SOURCE, re.DOTALL)
 }
+TOP_FIELD, BOTTOM_FIELD, FRAME = 1, 2, 3
 ESCAPE = CODES["common_coefficient"]["MDC_ESCAPE"]
 
 
@@ -29,10 +30,12 @@ def _bits(value, width):
 
 
 class _Picture:
-    def __init__(self, rng, kind, *, mpeg2, chroma_422):
+    def __init__(self, rng, kind, *, mpeg2, chroma_422, structure):
         self.rng, self.kind, self.mpeg2, self.chroma_422 = rng, kind, mpeg2, chroma_422
         self.f_codes = [rng.randint(1, 9) for _ in range(4)] if mpeg2 else [rng.randint(1, 7)] * 4
         self.field_modes, self.non_linear, self.table_one, self.alternate = (mpeg2 * rng.randrange(2) for _ in range(4))
+        self.structure, self.concealment = structure, mpeg2 and rng.random() < 0.3
+        self.is_field = structure != FRAME
         self.precision = mpeg2 * rng.randrange(4)
         self.dc = None  # The predictors, while the macroblocks are intra.
 
@@ -42,7 +45,9 @@ class _Picture:
         return header + self.mpeg2 * coding_extension(
             f_codes=self.f_codes,
             precision=self.precision,
+            structure=self.structure,
             field_modes=self.field_modes,
+            concealment=self.concealment,
             tables=(self.non_linear, self.table_one, self.alternate),
         )
 
@@ -75,28 +80,36 @@ class _Picture:
             codes += self.block(intra=1)
         return codes
 
-    def vector(self, backward):
-        codes = ""
+    def vector(self, backward, *, select=False, dual_prime=False):
+        codes = _bits(self.rng.randrange(2), select)
         for f_code in self.f_codes[2 * backward : 2 * backward + 2]:
             code = self.rng.randrange(self.rng.choice([2, 17]))
             codes += CODES["motion"][str(code)] + _bits(self.rng.getrandbits(f_code), f_code * (code > 0))
+            codes += self.rng.choice(["0", "10", "11"]) * dual_prime
         return codes
+
+    def vectors(self, backward, motion_type):
+        if motion_type == "11":
+            return self.vector(backward, dual_prime=True)
+        count = 2 if motion_type == ("10" if self.is_field else "01") else 1
+        return "".join(self.vector(backward, select=self.is_field or count == 2) for _ in range(count))
 
     def macroblock(self):
         rng = self.rng
         flags, codes = rng.choice(list(CODES[f"{self.kind.lower()}_type"].items()))
         directions = [backward for backward, name in enumerate(["FORWARD", "BACKWARD"]) if name in flags]
-        field_motion = self.field_modes and rng.randrange(2)
-        if self.field_modes:
-            codes += ("01" if field_motion else "10") * bool(directions)
+        motion_type = ""
+        if directions and (self.field_modes or self.is_field):
+            motion_type = rng.choice(["01", "10", "11"] if self.kind == "P" else ["01", "10"])
+        codes += motion_type
+        if self.field_modes and not self.is_field:
             codes += _bits(rng.randrange(2), "INTRA" in flags or "CODED" in flags)
         codes += _bits(rng.randint(1, rng.choice([3, 31])), 5 * ("QUANT" in flags))
         if "INTRA" in flags:
-            return codes + self.intra_blocks()
+            concealment = self.vector(0, select=self.is_field) + "1" if self.concealment else ""
+            return codes + concealment + self.intra_blocks()
         self.dc = None
-        for backward in directions:
-            for _ in range(1 + field_motion):
-                codes += _bits(rng.randrange(2), field_motion) + self.vector(backward)
+        codes += "".join(self.vectors(backward, motion_type) for backward in directions)
         if "CODED" in flags:
             pattern, extra = rng.randrange(1 - self.chroma_422, 64), rng.randrange(4) * self.chroma_422
             codes += CODES["block_pattern"][str(pattern)] + _bits(extra, 2 * self.chroma_422)
@@ -120,23 +133,29 @@ class _Picture:
         return slice_of(row, codes, quantiser=self.rng.randint(1, 4)) + bytes(self.rng.randrange(3))
 
 
-def random_stream(seed, *, mpeg2, chroma_422=False, groups=3, columns=40):
-    """Groups of seven pictures, two macroblocks high."""
+def random_stream(seed, *, mpeg2, chroma_422=False, fields=False, groups=3, columns=40):
+    """Groups of seven frames, of pictures two macroblocks high. With `fields`, most frames are two field pictures."""
     rng = random.Random(seed)
-    units = [sequence_header(16 * columns, 32)]
+    height = 64 if fields else 32
+    units = [sequence_header(16 * columns, height)]
     if mpeg2:
-        units.append(sequence_extension(16 * columns, 32, progressive=0, chroma=1 + chroma_422))
+        units.append(sequence_extension(16 * columns, height, progressive=0, chroma=1 + chroma_422))
     for group in range(groups):
         for reference, kind in zip([0, 3, 1, 2, 6, 4, 5], "IPBBPBB", strict=True):
-            picture = _Picture(rng, kind, mpeg2=mpeg2, chroma_422=chroma_422)
-            units.append(picture.headers(7 * group + reference))
-            starts = sorted({0, columns * mpeg2, *rng.sample(range(2 * columns), rng.randrange(3))})
-            for first, end in zip(starts, [*starts[1:], 2 * columns], strict=True):
-                units.append(picture.slice(*divmod(first, columns), end - first))
+            as_fields = fields and rng.random() < 0.8
+            for structure in rng.sample([TOP_FIELD, BOTTOM_FIELD], 2) if as_fields else [FRAME]:
+                picture = _Picture(rng, kind, mpeg2=mpeg2, chroma_422=chroma_422, structure=structure)
+                units.append(picture.headers(7 * group + reference))
+                count = columns * height // (32 if as_fields else 16)
+                rows = range(0, count, columns) if mpeg2 and rng.random() < 0.8 else [0]
+                starts = sorted({*rows, *rng.sample(range(count), rng.randrange(3))})
+                for first, end in zip(starts, [*starts[1:], count], strict=True):
+                    units.append(picture.slice(*divmod(first, columns), end - first))
     return b"".join(units)
 
 
 if __name__ == "__main__":  # Writes seeds for the fuzzer to a folder.
-    for seed in range(9):
-        stream = random_stream(seed, mpeg2=seed > 2, chroma_422=seed > 6, groups=1, columns=3 if seed % 3 else 36)
+    for seed in range(15):
+        kind = {"mpeg2": seed > 2, "chroma_422": seed in (7, 8, 13, 14), "fields": seed > 8}
+        stream = random_stream(seed, groups=1, columns=3 if seed % 3 else 36, **kind)
         Path(sys.argv[1], f"random_{seed}.es").write_bytes(stream)

@@ -1,17 +1,22 @@
-"""The lanes against the serial parser, which is what runs without vector instructions."""
+"""The lanes against the serial parser, and vector prediction against the scalar one."""
 
 import io
 import random
 
 import pytest
-from oracle import assert_same, read_in_plain_c, read_whole
+from oracle import assert_same, read_whole
 from random_streams import random_stream
 
 from mpegdc import _core
 
-pytestmark = pytest.mark.skipif(_core.cpu_level() == 0, reason="the lanes need AVX2")
-
-KINDS = {"mpeg1": {"mpeg2": False}, "mpeg2": {"mpeg2": True}, "422": {"mpeg2": True, "chroma_422": True}}
+SCALAR = -1
+KINDS = {
+    "mpeg1": {"mpeg2": False},
+    "mpeg2": {"mpeg2": True},
+    "422": {"mpeg2": True, "chroma_422": True},
+    "fields": {"mpeg2": True, "fields": True},
+    "422 fields": {"mpeg2": True, "chroma_422": True, "fields": True},
+}
 
 
 def declined_of(data, *, program_stream=False):
@@ -24,18 +29,29 @@ def declined_of(data, *, program_stream=False):
     return run.declined, len(run)
 
 
-def read_both_ways(data):
-    frames = read_whole(io.BytesIO(data), engine="native")
-    assert_same(frames, read_in_plain_c(io.BytesIO(data)))
-    return frames
+def read_at_every_level(data):
+    best = _core.cpu_level()
+    try:
+        _core.limit_cpu_level(SCALAR)
+        declined, pictures = declined_of(data)
+        assert declined == pictures
+        model = read_whole(io.BytesIO(data), engine="native")
+        for level in range(best + 1):
+            _core.limit_cpu_level(level)
+            assert_same(read_whole(io.BytesIO(data), engine="native"), model)
+    finally:
+        _core.limit_cpu_level(best)
+    return model
 
 
 @pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.parametrize("seed", range(5))
-def test_random_codes_are_read_alike(kind, seed):
-    data = random_stream(seed, groups=6, **KINDS[kind])  # More kinds of picture than the lanes keep grammars for.
-    assert declined_of(data) == (0, 42)
-    assert read_both_ways(data)["warnings"] == []
+@pytest.mark.parametrize("columns", [1, 2, 3, 37, 40])
+def test_random_codes_are_read_alike(kind, columns):
+    # There are more kinds of picture than the lanes keep grammars for.
+    data = random_stream(columns, groups=6, columns=columns, **KINDS[kind])
+    assert declined_of(data) == (0, data.count(b"\0\0\1\0"))
+    frames = read_at_every_level(data)
+    assert (len(frames["y"]), frames["warnings"]) == (42, [])
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -45,17 +61,20 @@ def test_damage_is_read_alike(kind):
         data = bytearray(clean)
         for at in rng.sample(range(100, len(data)), 10):
             data[at] ^= 1 << rng.randrange(8)
-        read_both_ways(bytes(data))
+        read_at_every_level(bytes(data))
         declined += declined_of(bytes(data))[0]
     assert 60 < declined < 600
 
 
-@pytest.mark.parametrize("name", ["demo.mpg", "odd_size.m1v", "studio_422.m2v", "pulldown.m2v"])
-def test_the_lanes_take_an_encoders_pictures(fixtures, name):
+@pytest.mark.parametrize("name", ["demo.mpg", "odd_size.m1v", "studio_422.m2v", "pulldown.m2v", "dual_prime.m2v"])
+def test_the_lanes_take_an_encoders_pictures(fixtures, name, cpu_level):
     declined, pictures = declined_of((fixtures / name).read_bytes(), program_stream=name.endswith(".mpg"))
     assert declined == 0 < pictures
 
 
-def test_dual_prime_is_left_to_the_serial_parser(fixtures):
-    declined, pictures = declined_of((fixtures / "dual_prime.m2v").read_bytes())
-    assert 0 < declined < pictures
+@pytest.mark.parametrize("name", ["iso_sony_ct3_field.bs", "iso_tcela6.bits", "made_frame_dualprime.m2v"])
+def test_real_field_pictures_and_dual_prime_are_read_alike(shared, name):
+    data = (shared / "streams" / name).read_bytes()
+    declined, pictures = declined_of(data)
+    assert declined == 0 < pictures
+    read_at_every_level(data)

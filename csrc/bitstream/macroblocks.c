@@ -325,7 +325,7 @@ MdcSliceStart mdc_read_slice_start(const MdcPicture *picture, size_t index)
     MdcSliceContext context; /* the header needs no more of it than this */
     context.picture = picture;
     context.cells.columns = mdc_macroblock_columns(&picture->sequence);
-    context.macroblocks = (int)mdc_cell_count(&picture->sequence);
+    context.macroblocks = mdc_macroblock_count(picture);
     Slice slice = {.bits = mdc_bits_at(start)};
     const int first = read_slice_header(&context, &slice, variant_of(picture));
     return (MdcSliceStart){first, mdc_slice_row(picture, index), slice.quantiser, mdc_bits_since(&slice.bits, start)};
@@ -349,7 +349,10 @@ MdcSliceResult mdc_parse_slice_carefully(MdcSliceContext *context, const uint8_t
     DEFINE_PARSER(name##_p, target, MDC_P_PICTURE, __VA_ARGS__)                                                        \
     DEFINE_PARSER(name##_b, target, MDC_B_PICTURE, __VA_ARGS__)
 
-#define PARSERS(name) {name##_i, name##_p, name##_b}
+#define PARSERS(name)                                                                                                  \
+    {                                                                                                                  \
+        name##_i, name##_p, name##_b                                                                                   \
+    }
 
 #define DEFINE_LEVEL(level, target)                                                                                    \
     DEFINE_PARSERS(mpeg1_##level, target, 1, 0, 0)                                                                     \

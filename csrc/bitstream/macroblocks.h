@@ -27,7 +27,11 @@ typedef struct {
     size_t bits; /* from slice_vertical_position to the first macroblock_type */
 } MdcSliceStart;
 
-/* For a frame picture. */
+static inline int mdc_macroblock_count(const MdcPicture *picture)
+{
+    return (int)mdc_cell_count(&picture->sequence) / (picture->header.structure == MDC_FRAME ? 1 : 2);
+}
+
 MdcSliceStart mdc_read_slice_start(const MdcPicture *picture, size_t index);
 
 static inline int mdc_slice_row(const MdcPicture *picture, size_t index)

@@ -83,7 +83,7 @@ int mdc_parse_picture(const MdcPicture *picture, MdcCells *cells)
     MdcSliceContext context;
     context.picture = picture;
     context.cells = *cells;
-    context.macroblocks = cells->columns * cells->rows / (picture->header.structure == MDC_FRAME ? 1 : 2);
+    context.macroblocks = mdc_macroblock_count(picture);
     context.next_address = 0;
     context.directions[0] = direction_of(&picture->header, 0);
     context.directions[1] = direction_of(&picture->header, 1);

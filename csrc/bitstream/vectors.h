@@ -71,6 +71,13 @@ MDC_INLINE MdcPredictor mdc_read_dual_prime(MdcBits *bits, MdcPredictor predicto
     return vector;
 }
 
+/* In a field picture with dual prime: the vector into the field of the other parity. */
+MDC_INLINE MdcPredictor mdc_opposite_vector(MdcPredictor same, MdcPredictor differential, int bottom_field)
+{
+    return (MdcPredictor){differential.x + ((same.x + (same.x > 0)) >> 1),
+                          differential.y + ((same.y + (same.y > 0)) >> 1) + (bottom_field ? 1 : -1)};
+}
+
 MDC_INLINE MdcPredictor mdc_in_field_lines(MdcPredictor vector)
 {
     return (MdcPredictor){vector.x, vector.y >> 1};
@@ -138,10 +145,9 @@ MDC_INLINE void mdc_read_field_motion(MdcBits *bits, int motion_type, MdcDirecti
 {
     MdcPredictor *const predictors = direction->predictors;
     if (motion_type == MDC_DUAL_PRIME) {
-        MdcPredictor opposite;
-        const MdcPredictor same = mdc_read_dual_prime(bits, predictors[0], direction, &opposite, invalid);
-        opposite.x += (same.x + (same.x > 0)) >> 1;
-        opposite.y += ((same.y + (same.y > 0)) >> 1) + (bottom_field ? 1 : -1);
+        MdcPredictor differential;
+        const MdcPredictor same = mdc_read_dual_prime(bits, predictors[0], direction, &differential, invalid);
+        const MdcPredictor opposite = mdc_opposite_vector(same, differential, bottom_field);
         predictors[0] = predictors[1] = same;
         for (int half = 0; half < 2; half++) {
             mdc_set_field_vector(cells, half, backward, same, bottom_field);

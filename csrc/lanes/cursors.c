@@ -1,10 +1,9 @@
 #include "lanes/cursors.h"
 
 #include "bitstream/bits.h"
+#include "kernels/twins.h"
 
-#if MDC_X86
-#include <immintrin.h>
-
+#if MDC_HAS_WORDS
 #define STEPS_TO_A_REFILL (56 / MDC_LONGEST_STEP)
 
 /* Left to itself, a compiler starts the next steps early, and runs out of registers. */
@@ -13,15 +12,15 @@ MDC_INLINE void keep_order(void)
     __asm__ volatile("" : : : "memory");
 }
 
-MDC_AVX2 MDC_INLINE void refill(MdcPosition *position, MdcCursor *cursor)
+MDC_INLINE void refill(MdcPosition *position, MdcCursor *cursor)
 {
-    const uint64_t taken = _tzcnt_u64(position->window);
+    const uint64_t taken = (unsigned)__builtin_ctzll(position->window);
     cursor->next += taken / 8;
     position->window = (mdc_load_be64(cursor->next) | 1) << taken % 8;
     keep_order();
 }
 
-MDC_AVX2 MDC_INLINE void step(MdcPosition *position)
+MDC_INLINE void step(MdcPosition *position)
 {
     const MdcEdge *const edge = position->edge;
     uint32_t found;
@@ -37,7 +36,7 @@ MDC_AVX2 MDC_INLINE void step(MdcPosition *position)
 }
 
 /* The four positions fill the registers. */
-MDC_AVX2 void mdc_advance_cursors(MdcCursor cursors[MDC_LANES])
+MDC_INLINE void advance(MdcCursor cursors[MDC_LANES])
 {
     MdcPosition a = cursors[0].position, b = cursors[1].position, c = cursors[2].position, d = cursors[3].position;
     do {
@@ -51,4 +50,6 @@ MDC_AVX2 void mdc_advance_cursors(MdcCursor cursors[MDC_LANES])
              !mdc_has_stopped(d, cursors + 3));
     cursors[0].position = a, cursors[1].position = b, cursors[2].position = c, cursors[3].position = d;
 }
+
+MDC_DEFINE_TWINS(mdc_advance_cursors, advance, (MdcCursor cursors[MDC_LANES]), (cursors))
 #endif

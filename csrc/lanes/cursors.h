@@ -29,7 +29,7 @@ MDC_INLINE int mdc_has_stopped(MdcPosition position, const MdcCursor *cursor)
     return position.edge->steps == mdc_steps.stop.steps || position.slot > cursor->limit;
 }
 
-/* Steps until a cursor has stopped. It needs BMI2. */
+/* Steps until a cursor has stopped. */
 void mdc_advance_cursors(MdcCursor cursors[MDC_LANES]);
 
 #endif

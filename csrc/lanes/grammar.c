@@ -21,8 +21,8 @@ typedef struct {
     MdcGrammar *grammar;
     MdcSyntax syntax;
     Node next_macroblock;
-    Node patterns[2], intra_blocks[2]; /* by dct_type */
-    Node vectors[2][3][2][2];          /* by field motion, what follows, and whether forward and backward are to come */
+    Node patterns[2], intra_bodies[2]; /* by whether blocks have the lines of one field */
+    Node vectors[2][3][2][2];          /* by two vectors, what follows, and whether forward and backward are to come */
 } Builder;
 
 void mdc_prepare_grammars(void)
@@ -148,6 +148,39 @@ static Node codes_of_block(Builder *builder, int first, int field_lines, int lat
     return from[first];
 }
 
+static Node vector_component(Builder *builder, int vector, int backward, int axis, int skips_select, Node after)
+{
+    const MdcMotionTables *const tables = &mdc_steps.motion[builder->syntax.r_sizes[backward][axis]];
+    return with_tails(builder, &tables->codes[skips_select], tables->residuals,
+                      MDC_SLOT_DELTAS + 4 * vector + 2 * backward + axis, after);
+}
+
+static Node motion_vector(Builder *builder, int vector, int backward, int skips_select, Node after)
+{
+    const Node vertical = vector_component(builder, vector, backward, 1, 0, after);
+    return vector_component(builder, vector, backward, 0, skips_select, vertical);
+}
+
+static Node dual_prime_vector(Builder *builder, Node after)
+{
+    for (int axis = 1; axis >= 0; axis--) {
+        const Node differential = single(builder, &mdc_steps.dmvector, MDC_SLOT_DUAL_PRIME + axis, after);
+        after = vector_component(builder, 0, 0, axis, 0, differential);
+    }
+    return after;
+}
+
+static Node concealment_vector(Builder *builder, Node after)
+{
+    const Node marker_bit = single(builder, &mdc_steps.spare_bit, MDC_SLOT_UNWANTED, after);
+    return motion_vector(builder, 0, 0, builder->syntax.field_picture, marker_bit);
+}
+
+static int has_field_lines(const Builder *builder, int type)
+{
+    return builder->syntax.field_picture || type & MDC_MB_FIELD_DCT;
+}
+
 static void build_blocks(Builder *builder, int field_lines)
 {
     const int count = builder->syntax.chroma_422 ? 8 : 6;
@@ -155,7 +188,8 @@ static void build_blocks(Builder *builder, int field_lines)
     for (int later = 0; later < count; later++)
         intra = with_tails(builder, &mdc_steps.dc_sizes[later < count - 4], mdc_steps.dc_differentials,
                            MDC_SLOT_LEVELS + later, codes_of_block(builder, 1, field_lines, later, intra));
-    builder->intra_blocks[field_lines] = intra;
+    builder->intra_bodies[field_lines] =
+        builder->syntax.concealment_vectors ? concealment_vector(builder, intra) : intra;
     if (builder->syntax.coding_type == MDC_I_PICTURE)
         return;
     const Node pattern = new_node(builder, &mdc_steps.patterns[builder->syntax.chroma_422], MDC_SLOT_PATTERN);
@@ -170,20 +204,22 @@ static void build_blocks(Builder *builder, int field_lines)
 /* What follows a non-intra macroblock's type and quantiser. */
 static Node vectors_and_blocks(Builder *builder, int type)
 {
-    const int field = !!(type & MDC_MB_FIELD_MOTION), field_lines = !!(type & MDC_MB_FIELD_DCT);
+    const int has_two = !!(type & MDC_TWO_VECTORS), field_picture = builder->syntax.field_picture;
     const int forward = !!(type & MDC_MB_FORWARD), coded = !!(type & MDC_MB_CODED);
+    const int field_lines = coded && has_field_lines(builder, type);
     if (!(type & (MDC_MB_FORWARD | MDC_MB_BACKWARD)))
         return coded ? builder->patterns[field_lines] : builder->next_macroblock;
-    Node *const known = &builder->vectors[field][coded + field_lines][forward][!!(type & MDC_MB_BACKWARD)];
+    if (type & MDC_DUAL_PRIME_VECTOR)
+        return dual_prime_vector(builder, vectors_and_blocks(builder, type & ~MDC_MB_FORWARD));
+    Node *const known = &builder->vectors[has_two][coded + field_lines][forward][!!(type & MDC_MB_BACKWARD)];
     if (known->table)
         return *known;
     Node node = vectors_and_blocks(builder, type & ~(forward ? MDC_MB_FORWARD : MDC_MB_BACKWARD));
-    for (int vector = field; vector >= 0; vector--) {
-        for (int axis = 1; axis >= 0; axis--) {
-            const MdcMotionTables *const tables = &mdc_steps.motion[builder->syntax.r_sizes[!forward][axis]];
-            node = with_tails(builder, &tables->codes[field && !axis], tables->residuals,
-                              MDC_SLOT_DELTAS + 4 * vector + 2 * !forward + axis, node);
-        }
+    for (int vector = has_two; vector >= 0; vector--) {
+        /* A frame's DC image is the mean of its fields, so only a field picture needs to know which is meant. */
+        node = motion_vector(builder, vector, !forward, has_two && !field_picture, node);
+        if (field_picture)
+            node = single(builder, &mdc_steps.field_select, MDC_SLOT_FIELDS + 2 * vector + !forward, node);
     }
     return *known = node;
 }
@@ -197,20 +233,21 @@ static Node in_later_record(const Builder *builder, Node node, int records)
 void mdc_build_grammar(MdcGrammar *grammar, const MdcSyntax *syntax)
 {
     Builder builder = {.grammar = grammar, .syntax = *syntax};
-    const MdcTypeTables *const tables = &mdc_steps.types[syntax->coding_type - 1][syntax->field_modes];
+    const MdcTypeTables *const tables =
+        &mdc_steps.types[syntax->coding_type - 1][syntax->field_modes + syntax->field_picture];
     grammar->edge_count = 0;
     const Node next = new_node(&builder, &tables->next_macroblock, MDC_SLOT_TYPE);
     const Node type = new_node(&builder, &tables->type, MDC_SLOT_TYPE);
     const Node address = new_node(&builder, &mdc_steps.address, MDC_SLOT_TYPE);
     builder.next_macroblock = in_later_record(&builder, next, 1);
-    for (int field_lines = 0; field_lines <= syntax->field_modes; field_lines++)
+    for (int field_lines = syntax->field_picture; field_lines <= syntax->field_modes; field_lines++)
         build_blocks(&builder, field_lines);
 
     for (int i = 0; i < tables->type.outcome_count; i++) {
         const int outcome = tables->type.outcomes[i], flags = outcome - MDC_FOUND_TYPE;
         if (outcome == MDC_FOUND_INVALID)
             continue;
-        Node body = flags & MDC_MB_INTRA ? builder.intra_blocks[!!(flags & MDC_MB_FIELD_DCT)]
+        Node body = flags & MDC_MB_INTRA ? builder.intra_bodies[has_field_lines(&builder, flags)]
                                          : vectors_and_blocks(&builder, flags);
         if (flags & MDC_MB_QUANT)
             body = single(&builder, &mdc_steps.quantisers[syntax->q_scale_type], MDC_SLOT_QUANTISER, body);

@@ -7,9 +7,7 @@
 #include "lanes/cursors.h"
 #include "lanes/records.h"
 
-#if MDC_X86
-#include <immintrin.h>
-
+#if MDC_HAS_WORDS
 #define LONGEST_SLICE 16384 /* macroblocks; it bounds the memory */
 #define KEPT_READERS 24
 
@@ -105,7 +103,7 @@ static int start_slice(MdcLanes *lanes, Lane *lane, MdcCursor *cursor)
     const MdcSliceStart start = lanes->start;
     lanes->start = lanes->slice < picture->slice_count
                        ? mdc_read_slice_start(picture, lanes->slice)
-                       : (MdcSliceStart){.first = (int)mdc_cell_count(&picture->sequence), .row = start.row};
+                       : (MdcSliceStart){.first = mdc_macroblock_count(picture), .row = start.row};
     const int count = lanes->start.first - start.first;
     const size_t slots = mdc_record_slots(&lanes->reader->syntax);
     if (count < 1 || count > LONGEST_SLICE || lanes->start.row < start.row ||
@@ -137,13 +135,22 @@ static int fill(MdcLanes *lanes, Lane *lane, MdcCursor *cursor)
     return 0;
 }
 
-MDC_AVX2 static void finish_slice(Lane *lane, const MdcCursor *cursor)
+static MdcUnpacker *unpacker(void)
+{
+#if MDC_X86
+    if (mdc_cpu_level() >= MDC_CPU_AVX2)
+        return mdc_unpack_records_avx2;
+#endif
+    return mdc_unpack_records;
+}
+
+static void finish_slice(Lane *lane, const MdcCursor *cursor)
 {
     const MdcPosition position = cursor->position;
-    const uint8_t *const rest = cursor->next + (_tzcnt_u64(position.window) + 7) / 8;
+    const uint8_t *const rest = cursor->next + (__builtin_ctzll(position.window) + 7) / 8;
     const int is_whole = position.edge->edges == &mdc_slice_ended && position.slot == cursor->limit &&
                          rest <= lane->end && mdc_is_all_zero(rest, (size_t)(lane->end - rest));
-    if (is_whole && mdc_unpack_records(lane->records, &lane->reader->syntax, &lane->reader->rules, &lane->place))
+    if (is_whole && unpacker()(lane->records, &lane->reader->syntax, &lane->reader->rules, &lane->place))
         return;
     lane->job->declined = 1;
     const size_t written = (size_t)(position.slot - lane->records) + MDC_FIELD_SLOTS;
@@ -192,8 +199,8 @@ void mdc_lanes_destroy(MdcLanes *lanes)
 
 void mdc_lanes_parse(MdcLanes **lanes, MdcLaneJob *jobs, size_t count)
 {
-#if MDC_X86
-    if (mdc_cpu_level() >= MDC_CPU_AVX2 && (*lanes || (*lanes = calloc(1, sizeof **lanes)))) {
+#if MDC_HAS_WORDS
+    if (mdc_cpu_level() >= MDC_CPU_PLAIN && (*lanes || (*lanes = calloc(1, sizeof **lanes)))) {
         parse(*lanes, jobs, count);
         return;
     }

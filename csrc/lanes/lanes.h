@@ -1,5 +1,5 @@
 /* Parses four slices at once, without a branch. A serial parser waits for each look-up and mispredicts the end of each
- * macroblock; here the other lanes fill the waits. It takes only frame pictures that are wholly regular, gives for them
+ * macroblock; here the other lanes fill the waits. It takes only pictures that are wholly regular, gives for them
  * the cells that the serial parser would, and leaves all others to that. */
 #ifndef MDC_LANES_H
 #define MDC_LANES_H

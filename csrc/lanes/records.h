@@ -3,16 +3,19 @@
 #define MDC_RECORDS_H
 
 #include "lanes/syntax.h"
+#include "words.h"
 
+#if MDC_HAS_WORDS
 /* What a type of macroblock does to the eight vector predictors, which are in the order of a record's deltas. */
 typedef struct {
-    _Alignas(16) uint8_t pick[16]; /* a shuffle: a frame vector takes the place of both field vectors */
-    int16_t doubled[8];            /* a mask of the deltas that count field lines or whole pixels */
-    int16_t half[8], range[8];     /* a vector wraps round as ((vector + half) & range) - half */
-    uint8_t show[16];              /* a shuffle from the predictors to a cell's vectors */
+    MdcWords doubled;     /* a mask of the deltas that count field lines or whole pixels */
+    MdcWords shared;      /* a mask of the second vectors that the first takes the place of */
+    MdcWords half, range; /* a vector wraps round as ((vector + half) & range) - half */
+    MdcWords shown[2];    /* masks of a cell's vectors that come from the first predictors, and from the second */
 } MdcVectorRule;
 
-#define MDC_RULE_BITS (MDC_MB_INTRA | MDC_MB_FORWARD | MDC_MB_BACKWARD | MDC_MB_SKIPPED | MDC_MB_FIELD_MOTION)
+#define MDC_DIRECTIONS (MDC_MB_FORWARD | MDC_MB_BACKWARD)
+#define MDC_RULE_BITS (MDC_MB_INTRA | MDC_DIRECTIONS | MDC_MB_SKIPPED | MDC_TWO_VECTORS | MDC_DUAL_PRIME_VECTOR)
 
 typedef struct {
     MdcVectorRule by_type[MDC_RULE_BITS + 1];
@@ -25,13 +28,19 @@ typedef struct {
     unsigned quantiser;
 } MdcSlicePlace;
 
+/* By pattern: from a record's levels to the blocks that they belong to. */
+extern MdcWordOrder mdc_block_orders[256];
+
 /* Call once, after mdc_build_tables. */
 void mdc_prepare_records(void);
 
 void mdc_build_vector_rules(MdcVectorRules *rules, const MdcSyntax *syntax);
 
-/* Returns whether the slice is valid. If so, it leaves the records zero. It needs AVX2. */
-int mdc_unpack_records(int16_t *records, const MdcSyntax *syntax, const MdcVectorRules *rules,
-                       const MdcSlicePlace *place);
+/* Returns whether the slice is valid. If so, it leaves the records zero. */
+typedef int MdcUnpacker(int16_t *records, const MdcSyntax *syntax, const MdcVectorRules *rules,
+                        const MdcSlicePlace *place);
+
+MdcUnpacker mdc_unpack_records, mdc_unpack_records_avx2;
+#endif
 
 #endif

@@ -14,7 +14,7 @@
 
 MdcSteps mdc_steps;
 
-static _Alignas(64) uint8_t memory[440 << 10];
+static _Alignas(64) uint8_t memory[464 << 10];
 static size_t memory_used;
 
 typedef struct {
@@ -23,7 +23,7 @@ typedef struct {
 
 /* What tells a table from others of its kind. */
 typedef struct {
-    int coding_type, field_modes, q_scale_type, chroma_422, chroma, table_one, is_first;
+    int coding_type, field_modes, field_picture, q_scale_type, chroma_422, chroma, table_one, is_first;
     int r_size, field_select_bits, motion_code, length;
     int wanted_runs, run, is_long, negative;
 } Options;
@@ -45,7 +45,7 @@ static MdcStepTable tabulate(int index_bits, Reader *read, Options options)
         const Step step = read((MdcBits){NULL, (uint64_t)index << (64 - index_bits), 64}, &options);
         if (!edges[step.outcome]) {
             assert(table.outcome_count < MDC_MOST_OUTCOMES);
-            table.outcomes[table.outcome_count] = (uint8_t)step.outcome;
+            table.outcomes[table.outcome_count] = (uint16_t)step.outcome;
             edges[step.outcome] = (uint8_t)++table.outcome_count;
         }
         assert(step.length <= MDC_LONGEST_STEP);
@@ -83,17 +83,21 @@ static Step read_address(MdcBits bits, const Options *options)
     return code.length ? (Step){code.length, MDC_FOUND_NUMBER + code.value - 1, 0} : invalid;
 }
 
-/* Dual prime is left to the serial parser. */
 static Step read_type(MdcBits bits, const Options *options)
 {
     const MdcVlc code = take_code(&bits, mdc_tables.macroblock_type[options->coding_type - 1], 6);
     int type = code.value | (code.value & MDC_MB_INTRA ? MDC_MB_CODED : 0);
-    const int has_motion_type = options->field_modes && type & (MDC_MB_FORWARD | MDC_MB_BACKWARD);
-    const int motion_type = has_motion_type ? (int)mdc_take(&bits, 2) : MDC_FRAME_BASED;
-    if (!code.length || (motion_type != MDC_FIELD_BASED && motion_type != MDC_FRAME_BASED))
+    if (!code.length)
         return invalid;
-    type |= motion_type == MDC_FIELD_BASED ? MDC_MB_FIELD_MOTION : 0;
-    type |= options->field_modes && type & MDC_MB_CODED && mdc_take(&bits, 1) ? MDC_MB_FIELD_DCT : 0;
+    if (options->field_modes && type & (MDC_MB_FORWARD | MDC_MB_BACKWARD)) {
+        const int motion_type = (int)mdc_take(&bits, 2);
+        if (!motion_type || (motion_type == MDC_DUAL_PRIME && options->coding_type != MDC_P_PICTURE))
+            return invalid;
+        type |= motion_type == MDC_DUAL_PRIME ? MDC_DUAL_PRIME_VECTOR : 0;
+        type |= motion_type == (options->field_picture ? MDC_16X8 : MDC_FIELD_BASED) ? MDC_TWO_VECTORS : 0;
+    }
+    if (options->field_modes && !options->field_picture && type & MDC_MB_CODED)
+        type |= mdc_take(&bits, 1) ? MDC_MB_FIELD_DCT : 0;
     return (Step){taken(&bits), MDC_FOUND_TYPE + type, type & ~MDC_MB_QUANT};
 }
 
@@ -108,6 +112,19 @@ static Step read_quantiser(MdcBits bits, const Options *options)
 {
     const int scale = mdc_quantiser_scales[options->q_scale_type][mdc_take(&bits, 5)];
     return scale ? (Step){taken(&bits), MDC_FOUND_ALL, scale} : invalid;
+}
+
+static Step read_field_select(MdcBits bits, const Options *options)
+{
+    (void)options;
+    return (Step){1, MDC_FOUND_ALL, 3 * (int)mdc_peek(&bits, 1)};
+}
+
+static Step read_dmvector(MdcBits bits, const Options *options)
+{
+    (void)options;
+    const int value = mdc_take_dmvector(&bits);
+    return (Step){taken(&bits), MDC_FOUND_ALL, value};
 }
 
 static Step read_motion_residual(MdcBits bits, const Options *options)
@@ -219,12 +236,17 @@ static void build_macroblock_steps(MdcSteps *steps)
     for (int i = 0; i < 2; i++) {
         steps->quantisers[i] = tabulate(5, read_quantiser, (Options){.q_scale_type = i});
         steps->patterns[i] = tabulate(9 + 2 * i, read_pattern, (Options){.chroma_422 = i});
-        for (int coding_type = MDC_I_PICTURE; coding_type <= MDC_B_PICTURE; coding_type++) {
-            const Options options = {.coding_type = coding_type, .field_modes = i};
-            steps->types[coding_type - 1][i].next_macroblock = tabulate(8 + 2 * i, read_next_macroblock, options);
-            steps->types[coding_type - 1][i].type = tabulate(6 + 3 * i, read_type, options);
+    }
+    for (int coding_type = MDC_I_PICTURE; coding_type <= MDC_B_PICTURE; coding_type++) {
+        for (int modes = 0; modes < 3; modes++) {
+            const Options options = {.coding_type = coding_type, .field_modes = modes > 0, .field_picture = modes == 2};
+            MdcTypeTables *const tables = &steps->types[coding_type - 1][modes];
+            tables->next_macroblock = tabulate(modes ? 10 : 8, read_next_macroblock, options);
+            tables->type = tabulate(modes ? 9 : 6, read_type, options);
         }
     }
+    steps->field_select = tabulate(1, read_field_select, (Options){0});
+    steps->dmvector = tabulate(2, read_dmvector, (Options){0});
     for (int r_size = 0; r_size < MDC_R_SIZES; r_size++) {
         MdcMotionTables *const tables = &steps->motion[r_size];
         for (int i = 0; i < 2; i++)
@@ -261,6 +283,7 @@ void mdc_build_steps(void)
     memory_used = 0;
     mdc_steps.stop = tabulate(1, read_spare, (Options){0});
     mdc_steps.idle = tabulate(1, read_spare, (Options){0});
+    mdc_steps.spare_bit = tabulate(1, read_spare, (Options){.length = 1});
     mdc_steps.spare_byte = tabulate(1, read_spare, (Options){.length = 8});
     mdc_steps.spare_level = tabulate(1, read_spare, (Options){.length = 12});
     build_macroblock_steps(&mdc_steps);

@@ -32,20 +32,20 @@ enum {
     MDC_FOUND_ADDRESS_CODE, /* of an increment above 1; it is left to be read */
     MDC_FOUND_ADDRESS_ESCAPE,
     MDC_FOUND_STUFFING,
-    MDC_FOUND_LONG_CODE,                              /* the zeros before it are taken */
-    MDC_FOUND_SPARE_BYTE,                             /* the element goes on for 8 bits */
-    MDC_FOUND_LONG_LEVEL,                             /* + 1 if it is negative */
-    MDC_FOUND_RUN = MDC_FOUND_LONG_LEVEL + 2,         /* + run */
-    MDC_FOUND_ESCAPE = MDC_FOUND_RUN + MDC_RUNS,      /* + run */
-    MDC_FOUND_NUMBER = MDC_FOUND_ESCAPE + MDC_RUNS,   /* + skipped macroblocks, blocks, dct_dc_size or motion_code */
-    MDC_FOUND_TYPE = MDC_FOUND_NUMBER + 33,           /* + a macroblock's type, with MDC_MB_QUANT */
-    MDC_OUTCOMES = MDC_FOUND_TYPE + MDC_MB_CONCEALED, /* no such type is coded */
+    MDC_FOUND_LONG_CODE,                            /* the zeros before it are taken */
+    MDC_FOUND_SPARE_BYTE,                           /* the element goes on for 8 bits */
+    MDC_FOUND_LONG_LEVEL,                           /* + 1 if it is negative */
+    MDC_FOUND_RUN = MDC_FOUND_LONG_LEVEL + 2,       /* + run */
+    MDC_FOUND_ESCAPE = MDC_FOUND_RUN + MDC_RUNS,    /* + run */
+    MDC_FOUND_NUMBER = MDC_FOUND_ESCAPE + MDC_RUNS, /* + skipped macroblocks, blocks, dct_dc_size or motion_code */
+    MDC_FOUND_TYPE = MDC_FOUND_NUMBER + 33,         /* + a record's type, with MDC_MB_QUANT */
+    MDC_OUTCOMES = MDC_FOUND_TYPE + 256,
 };
 
 typedef struct {
     const uint8_t *steps; /* its low six bits are 64 less the index's width, so the address serves as the shift too */
     int outcome_count;
-    uint8_t outcomes[MDC_MOST_OUTCOMES]; /* by edge */
+    uint16_t outcomes[MDC_MOST_OUTCOMES]; /* by edge */
 } MdcStepTable;
 
 typedef struct {
@@ -63,9 +63,10 @@ typedef struct {
 } MdcCoefficientTables;
 
 typedef struct {
-    MdcStepTable stop, idle, spare_byte, spare_level;
+    MdcStepTable stop, idle, spare_bit, spare_byte, spare_level;
     MdcStepTable address, quantisers[2]; /* by q_scale_type */
-    MdcTypeTables types[3][2];           /* I, P, B; without and with field modes */
+    MdcTypeTables types[3][3];           /* I, P, B; without field modes, with them, and in a field picture */
+    MdcStepTable field_select, dmvector;
     MdcMotionTables motion[MDC_R_SIZES]; /* by r_size */
     MdcStepTable patterns[2];            /* 4:2:0, 4:2:2 */
     MdcStepTable dc_sizes[2], dc_differentials[MDC_DC_SIZES];

@@ -1,4 +1,4 @@
-/* The options of a frame picture that decide how its macroblocks are read, and the record that is made of each. */
+/* The options of a picture that decide how its macroblocks are read, and the record that is made of each. */
 #ifndef MDC_SYNTAX_H
 #define MDC_SYNTAX_H
 
@@ -7,7 +7,8 @@
 /* Only bytes, so that two can be compared whole. */
 typedef struct {
     uint8_t coding_type, mpeg2, field_modes, chroma_422, intra_vlc_format, q_scale_type;
-    uint8_t vertical_position; /* where the first vertical frequency comes in the scan */
+    uint8_t field_picture, concealment_vectors; /* a field picture also has field_modes */
+    uint8_t vertical_position;                  /* where the first vertical frequency comes in the scan */
     uint8_t r_sizes[2][2], full_pel[2];
 } MdcSyntax;
 
@@ -21,13 +22,21 @@ enum {
     MDC_SLOT_QUANTISER, /* its scale */
     MDC_SLOT_PATTERN,   /* times MDC_PATTERN_UNIT */
     MDC_SLOT_UNWANTED,
-    MDC_SLOT_DELTAS, /* by vector, direction and axis */
+    MDC_SLOT_DELTAS,                           /* by vector, direction and axis */
+    MDC_SLOT_DUAL_PRIME = MDC_SLOT_DELTAS + 2, /* dmvector, where a P picture has no backward deltas */
     MDC_FRAME_SLOTS = 16,
+    MDC_SLOT_FIELDS = 20,       /* in a field picture, by vector and direction: 3 if it points into a bottom field */
     MDC_SLOT_LATER_LEVELS = 24, /* in blocks of field lines, the codes that start at positions 1 and 2 */
     MDC_FIELD_SLOTS = 40,
 };
 
-#define MDC_PATTERN_UNIT 16 /* the size of the shuffle that a pattern chooses */
+/* A record's type is a macroblock's, but for these. */
+enum {
+    MDC_TWO_VECTORS = MDC_MB_FIELD_MOTION, /* in each direction: for two fields, or a field picture's 16x8 halves */
+    MDC_DUAL_PRIME_VECTOR = MDC_MB_CONCEALED,
+};
+
+#define MDC_PATTERN_UNIT 16 /* the size of the order of words that a pattern chooses */
 
 static inline size_t mdc_record_slots(const MdcSyntax *syntax)
 {

@@ -1,0 +1,27 @@
+/* What the versions of mdc_predict share. The one in prediction.c takes a sample at a time and is the model. */
+#ifndef MDC_PREDICTION_KERNELS_H
+#define MDC_PREDICTION_KERNELS_H
+
+#include "bitstream/prediction.h"
+#include "cpu.h"
+
+#define MDC_WHITE (255 << MDC_FRACTION_BITS)
+
+/* Each predicts this many cells together, and needs a picture at least as wide. */
+#define MDC_WORDS_GROUP 2
+#define MDC_AVX2_GROUP 4
+
+void mdc_predict_in_words(const MdcCells *cells, const MdcPrediction *prediction);
+void mdc_predict_avx2(const MdcCells *cells, const MdcPrediction *prediction);
+
+/* Whether the second prediction of any cell may differ from its first. `types` and `fields` have a byte for each. */
+MDC_INLINE int mdc_taps_differ(const MdcPrediction *prediction, uint32_t types, uint32_t fields)
+{
+    const uint32_t each = 0x01010101;
+    if (prediction->bidirectional)
+        return 1;
+    /* In a P field, only dual prime refers to both parities. */
+    return prediction->field_picture ? ((fields ^ fields >> 1) & each) != 0 : (types & each * MDC_MB_FIELD_MOTION) != 0;
+}
+
+#endif
