@@ -1,6 +1,7 @@
 """Text from users and files, made safe for where it is written; and times as people read them."""
 
 import re
+from collections.abc import Sequence
 from fractions import Fraction
 
 # Controls, line separators, overrides of the writing direction, and what UTF-8 or XML cannot hold.
@@ -50,3 +51,8 @@ def clock(seconds: Fraction | float) -> str:
 def counted(number: int, noun: str) -> str:
     """As "1 cut", "1,200 frames" or "2 flashes"."""
     return f"{number:,} {noun}{'' if number == 1 else 'es' if noun.endswith('sh') else 's'}"
+
+
+def some_names(names: Sequence[str], most: int = 5) -> str:
+    """As "a, b, c", with ", ..." for those beyond the first few."""
+    return ", ".join(names[:most]) + (", ..." if len(names) > most else "")

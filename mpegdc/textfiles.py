@@ -16,24 +16,24 @@ _MARKS = (
 )
 
 
-def read_text(path: str | os.PathLike[str]) -> str:
+def read_text(path: str | os.PathLike[str], *, limit: int | None = MAX_LABEL_FILE_BYTES) -> str:
     """The text of a file. Bytes that are not UTF-8 become surrogates, as they do in file names."""
     name = os.fspath(path)
     try:
         with open(name, "rb") as file:
-            return read_open_text(file, name)
+            return read_open_text(file, name, limit=limit)
     except FileNotFoundError:
         raise MissingFileError(f"{name}: no such file") from None
     except OSError as error:
         raise FileError(f"{name}: {error.strerror}") from None
 
 
-def read_open_text(file: BinaryIO, name: str) -> str:
+def read_open_text(file: BinaryIO, name: str, *, limit: int | None = MAX_LABEL_FILE_BYTES) -> str:
     data = bytearray()
     while chunk := file.read(1 << 16):
         data += chunk
-        if len(data) > MAX_LABEL_FILE_BYTES:
-            raise LimitError(f"{name}: larger than the limit of {MAX_LABEL_FILE_BYTES >> 20} MiB for labels and lists")
+        if limit and len(data) > limit:
+            raise LimitError(f"{name}: larger than the limit of {limit >> 20} MiB for labels and lists")
     encoding = _wide_encoding(bytes(data[:64]))
     try:
         text = data.decode(encoding) if encoding else data.decode("utf-8", "surrogateescape")
@@ -41,6 +41,23 @@ def read_open_text(file: BinaryIO, name: str) -> str:
         raise FormatError(f"{name}: not a text file") from None
     # DOS tools end a file with Ctrl-Z, and files joined with `cat` keep their byte-order marks.
     return text.replace("\ufeff", "").rstrip("\x1a")
+
+
+def as_file_name(text: str) -> str:
+    """A path that was read from a file, fit for opening. What the file system's encoding lacks is taken as UTF-8."""
+    try:
+        os.fsencode(text)
+    except UnicodeEncodeError:
+        return os.fsdecode(text.encode("utf-8", "surrogateescape"))
+    return text
+
+
+def as_text(file_name: str) -> str:
+    """The reverse of `as_file_name`: bytes that the file system's encoding could not read are tried as UTF-8."""
+    try:
+        return file_name.encode("utf-8", "surrogateescape").decode("utf-8", "surrogateescape")
+    except UnicodeEncodeError:  # Windows allows half a surrogate pair in a name.
+        return file_name
 
 
 def _wide_encoding(head: bytes) -> str | None:

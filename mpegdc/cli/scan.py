@@ -18,6 +18,7 @@ from mpegdc.text import counted
 _EPILOG = """examples:
   mpegdc scan archive/ -o run                  again to resume, or to add what is new
   mpegdc scan 'tapes/**/*.vob' --list more.txt -o run
+  mpegdc scan other/ -o run --add              keep the earlier videos in the summary
   mpegdc scan -o run --format trecvid > run.xml    without PATH: print the stored run
   mpegdc scan /mnt/archive -o run --scheduler tcp://head:8786
 
@@ -35,6 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_output(parser, metavar="DIR", help="the folder for the results and the summary", required=True)
     add("-f", "--format", choices=FORMATS, default="table", metavar="NAME", help=f"what to print: {', '.join(FORMATS)}")
     add("--run", type=_system_name, default="mpegdc", metavar="SYSID", help="the run's name in the format trecvid")
+    add("--add", action="store_true", help="keep the videos of earlier runs in the summary and the submission")
     add("--force", action="store_true", help="analyse again what is already done")
     add("--timeout", type=options.number_between(1, 1e6), metavar="SECONDS", help="give up on a file after this long")
     add("--scheduler", metavar="ADDRESS", help="run on a Dask cluster whose workers see the videos at the same paths")
@@ -51,7 +53,7 @@ def run(arguments: argparse.Namespace) -> int:
         records = _scan(arguments, folder)
     elif not is_scan_folder(folder.path):
         raise OptionError(f"give a PATH or a --list to scan: {folder.path} holds no earlier scan to print")
-    elif arguments.force or _chosen_options(arguments):
+    elif arguments.force or arguments.add or _chosen_options(arguments):
         raise OptionError(f"{folder.path}: options cannot change a stored scan: give the videos too")
     else:
         records = folder.records()
@@ -87,6 +89,7 @@ def _scan(arguments: argparse.Namespace, folder: ScanFolder) -> Sequence[Record]
             scheduler=arguments.scheduler,
             timeout=arguments.timeout,
             force=arguments.force,
+            add=arguments.add,
         )
         if done.kept:
             console.note(f"{counted(done.kept, 'result')} kept from an earlier run")
@@ -127,3 +130,6 @@ class _Console:
         if not self._quiet:
             self._bar.clear()
             complain(message)
+
+    def warning(self, message: str) -> None:
+        self.note(f"warning: {message}")

@@ -8,9 +8,7 @@ from mpegdc.evaluation.labels import Label, Labels
 from mpegdc.evaluation.matching import match
 from mpegdc.evaluation.scores import Score, score
 from mpegdc.evaluation.sets import Member, pair, read_set
-from mpegdc.text import counted
-
-_MOST_NAMES = 5
+from mpegdc.text import counted, some_names
 
 
 @dataclass(frozen=True)
@@ -100,5 +98,4 @@ def _look_like_references(members: list[Member]) -> bool:
 
 
 def _some_names(members: list[Member]) -> str:
-    names = [member.paths[0] for member in members[:_MOST_NAMES]]
-    return ", ".join(names) + (", ..." if len(members) > _MOST_NAMES else "")
+    return some_names([member.paths[0] for member in members])

@@ -15,6 +15,7 @@ from mpegdc.evaluation.labels import Labels, NotLabelsError
 from mpegdc.scanning.discovery import VIDEO_EXTENSIONS
 from mpegdc.scanning.folder import ScanFolder, is_scan_folder
 from mpegdc.text import printable
+from mpegdc.textfiles import as_text
 
 _LABEL_EXTENSIONS = (".csv", ".xml", ".json")
 
@@ -49,7 +50,7 @@ class _Name:
 
     @staticmethod
     def of(path: str) -> "_Name":
-        path = unicodedata.normalize("NFC", printable(path)).casefold()
+        path = unicodedata.normalize("NFC", printable(as_text(path))).casefold()
         is_windows = os.name == "nt" or re.match(r"[a-z]:\\|\\\\", path)
         *folders, name = re.split(r"[\\/]" if is_windows else "/", path)
         stem, extension = os.path.splitext(name)

@@ -3,12 +3,11 @@
 import os
 import pickle
 import queue
-import sys
 import threading
 import time
 from collections import Counter
 from dataclasses import asdict
-from typing import NoReturn
+from typing import BinaryIO, NoReturn
 
 from mpegdc import __version__
 from mpegdc.errors import Error
@@ -18,13 +17,16 @@ from mpegdc.scanning.folder import result_name, stamp
 from mpegdc.scanning.records import Job, Outcome, Record, failure
 from mpegdc.timing import processor
 
+_STANDARD_INPUT, _STANDARD_OUTPUT = 0, 1
+
 
 def serve() -> NoReturn:
+    # On Windows, a library that looks at standard input as it loads would wait for the thread that reads it, for ever.
+    requests = os.fdopen(_set_aside(_STANDARD_INPUT), "rb")
     # Whatever a library prints must not get between the outcomes.
-    outcomes = os.fdopen(os.dup(1), "wb")
-    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    outcomes = os.fdopen(_set_aside(_STANDARD_OUTPUT), "wb")
     jobs: queue.SimpleQueue[Job] = queue.SimpleQueue()
-    threading.Thread(target=_receive, args=(jobs,), daemon=True).start()
+    threading.Thread(target=_receive, args=(requests, jobs), daemon=True).start()
     while True:
         outcome = _attempt(jobs.get())
         try:
@@ -34,13 +36,20 @@ def serve() -> NoReturn:
             os._exit(0)
 
 
-def _receive(jobs: "queue.SimpleQueue[Job]") -> None:
+def _set_aside(descriptor: int) -> int:
+    """Moves a standard stream to a new descriptor, which is returned, and leaves the null device in its place."""
+    private = os.dup(descriptor)
+    null = os.open(os.devnull, os.O_RDWR)
+    os.dup2(null, descriptor)
+    os.close(null)
+    return private
+
+
+def _receive(requests: BinaryIO, jobs: "queue.SimpleQueue[Job]") -> None:
     """Always listening, so that the process leaves at once when its parent goes, even in the middle of a video."""
     try:
-        # Not sys.stdin, whose lock Python takes when it shuts down.
-        with open(sys.stdin.fileno(), "rb", closefd=False) as requests:
-            while True:
-                jobs.put(pickle.load(requests))
+        while True:
+            jobs.put(pickle.load(requests))
     finally:
         os._exit(0)
 

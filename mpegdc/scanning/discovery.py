@@ -4,12 +4,13 @@ import glob
 import os
 import re
 import sys
+import unicodedata
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 
 from mpegdc.errors import FileError, FormatError
-from mpegdc.textfiles import read_open_text, read_text
+from mpegdc.textfiles import as_file_name, read_open_text, read_text
 
 _MPEG = ".mpg .mpeg .mpe .mpv .m1v .m2v .mp2v .mpg2 .m2p .ps .vob .vro .mod .tod .dat .ts .m2t .m2ts .mts .tp .trp"
 _CONTAINERS = (
@@ -104,11 +105,12 @@ def _listed(list_file: str) -> Iterator[str]:
 
 
 def _spellings(line: str) -> list[str]:
-    """The line as it stands, then without padding and quotes, then as Windows programs may have meant it."""
+    """The line as it stands, then without padding and quotes, then as Windows or macOS may have meant it."""
     bare = line.strip()
     if len(bare) > 2 and bare[0] == bare[-1] and bare[0] in "\"'":
         bare = bare[1:-1]
-    spellings = [line, os.path.expanduser(bare), bare.replace("\\", "/")]
+    spellings = [line, os.path.expanduser(as_file_name(bare)), bare.replace("\\", "/")]
     with suppress(UnicodeError):
         spellings.append(bare.encode("utf-8", "surrogateescape").decode("cp1252"))
-    return spellings
+    spellings += [unicodedata.normalize(form, spelling) for spelling in spellings[2:] for form in ("NFC", "NFD")]
+    return [as_file_name(spelling) for spelling in spellings]

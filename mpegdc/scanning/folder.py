@@ -4,7 +4,9 @@ Each result says what it was made from and appears whole or not at all, so the r
 """
 
 import csv
+import glob
 import hashlib
+import io
 import json
 import os
 import re
@@ -14,10 +16,11 @@ from contextlib import contextmanager, suppress
 from dataclasses import asdict, fields, replace
 from typing import Any, TextIO
 
-from mpegdc.errors import FileError, FormatError, OptionError
+from mpegdc.errors import Error, FileError, FormatError, OptionError
 from mpegdc.output import text_output, write_text
 from mpegdc.scanning.records import Job, Outcome, Record
-from mpegdc.text import csv_cell
+from mpegdc.text import counted, csv_cell
+from mpegdc.textfiles import as_file_name, as_text, read_text
 
 VERSION = 1
 MANIFEST = "scan.json"
@@ -25,27 +28,33 @@ SUMMARY = "summary.csv"
 RESULTS = "results"
 _VERSION_KEY = "mpegdc_scan"
 _LONGEST_STEM = 48
+_UNREADABLE = (OSError, ValueError, LookupError, TypeError, RecursionError)
 _COLUMNS = {field.name: field.type for field in fields(Record)}
 
 
 def is_scan_folder(path: str) -> bool:
     try:
         with open(os.path.join(path, MANIFEST), "rb") as file:
-            return f'"{_VERSION_KEY}"'.encode() in file.read(4096)
+            head = file.read(4096).replace(b"\0", b"")  # An editor may have saved it as UTF-16.
+            return f'"{_VERSION_KEY}"'.encode() in head
     except OSError:
         return False
 
 
 def result_name(video: str) -> str:
     """The video's name for people, and a digest of its path that tells namesakes apart on any file system."""
-    stem = re.sub(r"[^\w-]+", "_", os.path.splitext(os.path.basename(video))[0])[:_LONGEST_STEM]
+    stem = re.sub(r"[^\w-]+", "_", os.path.splitext(as_text(os.path.basename(video)))[0])[:_LONGEST_STEM]
     return f"{RESULTS}/{stem.lstrip('-')}.{hashlib.sha256(os.fsencode(video)).hexdigest()[:16]}.json"
 
 
 def stamp(job: Job) -> dict[str, Any]:
     """What must be unchanged for a result to be kept, as JSON holds it."""
-    options = json.loads(json.dumps(job.options))
-    return {"size": job.size, "modified_ns": job.modified_ns, "options": options}
+    return {"size": job.size, "modified_ns": job.modified_ns, "options": as_stored(job.options)}
+
+
+def as_stored(options: Mapping[str, Any]) -> Any:
+    """The options as they come back from JSON, which has no tuples."""
+    return json.loads(json.dumps(options))
 
 
 def totals(records: Sequence[Record]) -> dict[str, Any]:
@@ -61,7 +70,7 @@ def write_summary(file: TextIO, records: Iterable[Record]) -> None:
     writer = csv.writer(file, lineterminator="\n")
     writer.writerow(["status", *_COLUMNS])
     for record in records:
-        cells = (csv_cell(value) if isinstance(value, str) else value for value in asdict(record).values())
+        cells = (csv_cell(as_text(value)) if isinstance(value, str) else value for value in asdict(record).values())
         writer.writerow(["failed" if record.error else "ok", *cells])
 
 
@@ -71,7 +80,7 @@ class ScanFolder:
 
     def result_path(self, record: Record) -> str:
         # Whatever the summary says, nothing outside the folder is opened.
-        return os.path.join(self.path, RESULTS, os.path.basename(record.result))
+        return os.path.join(self.path, RESULTS, as_file_name(os.path.basename(record.result)))
 
     def owns(self, path: str) -> bool:
         """Whether a scan writes this file."""
@@ -85,10 +94,9 @@ class ScanFolder:
             raise FormatError(f"{self.path}: not a scan's folder")
         name = os.path.join(self.path, MANIFEST)
         try:
-            with open(name, "rb") as file:
-                manifest: dict[str, Any] = json.load(file)
+            manifest: dict[str, Any] = json.loads(read_text(name))
             version = manifest[_VERSION_KEY]
-        except (OSError, ValueError, LookupError, TypeError, RecursionError):
+        except _UNREADABLE:
             raise FormatError(f"{name}: damaged; delete it and {SUMMARY}, and scan again") from None
         if version not in range(1, VERSION + 1):
             raise FormatError(f"{self.path}: a scan of version {version!r}, from a newer release: upgrade mpegdc")
@@ -96,14 +104,37 @@ class ScanFolder:
 
     def records(self) -> list[Record]:
         """The summary of the last scan, with each path as `printable` spells it."""
-        if not self.manifest().get("complete"):
+        manifest = self.manifest()
+        if not manifest.get("complete"):
             raise FormatError(f"{self.path}: the scan has not finished; run it again to resume it")
         name = os.path.join(self.path, SUMMARY)
+        rows = self.summary()
+        if rows is None:
+            raise FormatError(f"{name}: missing or damaged; run the scan again to restore it")
+        if len(rows) != manifest.get("videos", len(rows)):
+            listed = f"lists {counted(len(rows), 'video')} where the scan had {manifest['videos']}"
+            raise FormatError(f"{name}: {listed}; run the scan again to restore it")
+        return rows
+
+    def summary(self) -> list[Record] | None:
+        """The rows of the last scan that finished, if they can be read."""
         try:
-            with open(name, encoding="utf-8-sig", newline="") as file:
-                return [_typed(row) for row in csv.DictReader(file)]
-        except (OSError, ValueError, LookupError, TypeError, csv.Error):
-            raise FormatError(f"{name}: missing or damaged; run the scan again to restore it") from None
+            return _read_summary(read_text(os.path.join(self.path, SUMMARY), limit=None))
+        except (Error, ValueError, LookupError, TypeError, csv.Error):
+            return None
+
+    def all_results(self) -> Iterator[tuple[Record, Mapping[str, Any]]]:
+        """The record of each result in the folder, whichever run made it, and the options of that run."""
+        for name in sorted(glob.glob("*.json", root_dir=os.path.join(self.path, RESULTS))):
+            with suppress(*_UNREADABLE):
+                made = self._scan_entry(f"{RESULTS}/{name}")
+                record = _typed(made["record"])
+                video = as_file_name(record.video)
+                yield replace(record, video=video, result=f"{RESULTS}/{name}"), made["source"]["options"]
+
+    def _scan_entry(self, result: str) -> Any:
+        with open(os.path.join(self.path, as_file_name(result)), "rb") as file:
+            return json.load(file)["scan"]
 
     @contextmanager
     def writing(self, options: Mapping[str, Any]) -> Iterator[None]:
@@ -126,11 +157,10 @@ class ScanFolder:
     def stored(self, job: Job) -> Record | None:
         """The record of an earlier result, if that still holds."""
         try:
-            with open(os.path.join(self.path, result_name(job.video)), "rb") as file:
-                made = json.load(file)["scan"]
+            made = self._scan_entry(result_name(job.video))
             current = made["source"] == stamp(job)
             return replace(_typed(made["record"]), video=job.video, result=result_name(job.video)) if current else None
-        except (OSError, ValueError, LookupError, TypeError, RecursionError):
+        except _UNREADABLE:
             return None
 
     def store(self, outcome: Outcome) -> Record:
@@ -174,6 +204,14 @@ class ScanFolder:
         finally:
             if descriptor is not None:
                 os.close(descriptor)
+
+
+def _read_summary(text: str) -> list[Record]:
+    """A spreadsheet may have saved it with another delimiter, decimal commas or empty rows."""
+    delimiter = max(",;\t", key=text.partition("\n")[0].count)
+    rows = [row for row in csv.DictReader(io.StringIO(text, newline=""), delimiter=delimiter) if any(row.values())]
+    decimals = [name for name, kind in _COLUMNS.items() if kind is float]
+    return [_typed(row | {name: str(row[name]).replace(",", ".") for name in decimals}) for row in rows]
 
 
 def _typed(values: Mapping[str, Any]) -> Record:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, TextIO
 from mpegdc.scanning.folder import SUMMARY, VERSION, ScanFolder, totals, write_summary
 from mpegdc.scanning.records import Record
 from mpegdc.text import clock, counted, printable
+from mpegdc.textfiles import as_text
 
 if TYPE_CHECKING:
     from mpegdc.analysis import Analysis
@@ -68,7 +69,7 @@ def _named_results(folder: ScanFolder, records: Sequence[Record]) -> Iterator[tu
     tops = {name: _common_folder(folders) for name, folders in namesakes.items()}
     for record in records:
         name = record.video.removeprefix(tops[os.path.basename(record.video).casefold()])
-        yield name.replace(os.sep, "/"), load(folder.result_path(record))
+        yield as_text(name).replace(os.sep, "/"), load(folder.result_path(record))
 
 
 def _common_folder(folders: list[str]) -> str:

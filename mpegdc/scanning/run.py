@@ -5,12 +5,15 @@ import stat
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
+from itertools import chain
 from typing import Any, Protocol
 
 from mpegdc.readers.engine import usable_cores
 from mpegdc.scanning.executors import Outcomes, run_locally, run_on_cluster
-from mpegdc.scanning.folder import ScanFolder
+from mpegdc.scanning.folder import ScanFolder, as_stored
 from mpegdc.scanning.records import Job, Outcome, Record, failure
+from mpegdc.text import counted, printable, some_names
+from mpegdc.textfiles import as_file_name, as_text
 
 
 class Listener(Protocol):
@@ -20,6 +23,8 @@ class Listener(Protocol):
     def finished(self, outcome: Outcome) -> None: ...
 
     def note(self, message: str) -> None: ...
+
+    def warning(self, message: str) -> None: ...
 
 
 @dataclass(frozen=True)
@@ -40,8 +45,12 @@ def scan(
     scheduler: str | None = None,
     timeout: float | None = None,
     force: bool = False,
+    add: bool = False,
 ) -> Scan:
-    """`options` are those keywords of `detect` that can change a result and differ from their defaults."""
+    """`options` are those keywords of `detect` that can change a result and differ from their defaults.
+
+    With `add`, the summary also keeps what earlier runs found of other videos.
+    """
     records: list[Record] = []
     jobs: list[Job] = []
     kept = 0
@@ -51,6 +60,10 @@ def scan(
         listener.finished(outcome)
 
     with folder.writing(options):
+        if add:
+            records += _earlier_records(folder, videos, options, listener)
+            kept += sum(not record.error for record in records)
+        _warn_of_dropped(folder, [*videos, *(record.video for record in records)], add, listener)
         for video in videos:
             job = _job(video, options)
             if isinstance(job, Outcome):
@@ -67,6 +80,44 @@ def scan(
         records.sort(key=lambda record: record.video)
         folder.finish(options, records)
     return Scan(records, kept)
+
+
+def _earlier_records(
+    folder: ScanFolder, videos: Sequence[str], options: Mapping[str, Any], listener: Listener
+) -> list[Record]:
+    """The results and failures of other videos than these. The videos need not be within reach any more."""
+    taken = {_identity(video) for video in videos}
+    records, made_otherwise = [], []
+    failures = [(record, None) for record in folder.summary() or () if record.error]
+    for record, its_options in chain(folder.all_results(), failures):
+        if _identity(record.video) in taken:
+            continue
+        taken.add(_identity(record.video))
+        records.append(record)
+        if record.error:
+            listener.finished(Outcome(record))
+        elif its_options != as_stored(options):
+            made_otherwise.append(record.video)
+    if made_otherwise:
+        results = counted(len(made_otherwise), "result")
+        listener.warning(f"{folder.path}: keeping {results} made with other options: {some_names(made_otherwise)}")
+    return records
+
+
+def _warn_of_dropped(folder: ScanFolder, videos: Sequence[str], add: bool, listener: Listener) -> None:
+    staying = {_identity(video) for video in videos}
+    earlier = [record.video for record in folder.summary() or () if not record.error]
+    if dropped := [video for video in earlier if _identity(video) not in staying]:
+        advice = "their results are missing or damaged" if add else "scan again with --add to keep them"
+        listener.warning(
+            f"{folder.path}: the summary and the submission lose {counted(len(dropped), 'video')} "
+            f"of the last run ({some_names(dropped)}); {advice}"
+        )
+
+
+def _identity(video: str) -> str:
+    """The same for every link to a file, and for a path as the summary spells it."""
+    return printable(as_text(os.path.realpath(as_file_name(video))))
 
 
 def _job(video: str, options: Mapping[str, Any]) -> Job | Outcome:
