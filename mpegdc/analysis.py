@@ -47,10 +47,12 @@ class Analysis:
 
     Attributes:
         source: The video's name.
+        parts: The names of all its files, the first included, if several were joined; otherwise none.
         engine: "native" or "pyav".
         timeline: The time of every frame from 0 to `end`.
         start: The first frame that was analysed.
         transitions: In order, each with `pre` at or after the `post` of the one before.
+        lost: The stretches of frames that only stand in for lost ones, and that a decoder will not deliver.
         per_frame: If asked for, an array each of "picture_type", "bits", "motion_activity" and "spatial_complexity".
         timing: How long the analysis took; None in a loaded result.
     """
@@ -60,10 +62,12 @@ class Analysis:
     engine: str
     method: str
     timeline: Timeline
+    parts: tuple[str, ...] = ()
     start: int = 0
     transitions: list[Transition] = field(default_factory=list)
     flashes: list[Flash] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    lost: list[range] = field(default_factory=list)
     per_frame: dict[str, NDArray[Any]] | None = field(default=None, compare=False, repr=False)
     timing: Timing | None = field(default=None, compare=False, repr=False)
 
@@ -94,4 +98,4 @@ class Analysis:
 
     def save(self, path: PathName) -> None:
         """Write the JSON that `mpegdc.load` reads, whole or not at all."""
-        write_text(path, self.export("json"), inputs=[self.source])
+        write_text(path, self.export("json"), inputs=[self.source, *self.parts])

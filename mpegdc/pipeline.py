@@ -52,7 +52,7 @@ def detect(
     command line: "250", "10s", "00:00:10.000", "00:00:10:00".
 
     Args:
-        source: A path, or a binary file object, which may be a pipe.
+        source: A path; a list of paths, to be read as one stream; or a binary file object, which may be a pipe.
         method: "auto", "histogram", "dissolve", "fade", "wipe", "multiscale" or "fourier".
         engine: "native", "pyav", or "auto" for the first on MPEG-1/2 and the second on the rest.
         threads: How many cores to use at most; all by default. The result does not depend on it.
@@ -119,8 +119,10 @@ def analyse(
     batch_size: BatchSize = "bulk" if settings.end is None and not settings.strict else None
     with Pass(source, settings, progress=progress, observers=observers, batch_size=batch_size) as reading:
         transitions = list(reading)
+    end = reading.timeline.frames
     return Analysis(
         source=reading.video.name,
+        parts=reading.video.parts,
         info=reading.video.info,
         engine=reading.video.engine,
         method=settings.method,
@@ -129,6 +131,7 @@ def analyse(
         transitions=transitions,
         flashes=reading.flashes,
         warnings=list(reading.video.warnings),
+        lost=[range(lost.start, min(lost.stop, end)) for lost in reading.video.lost if lost.start < end],
         timing=reading.stopwatch.timing(),
         per_frame=meter.finish() if meter else None,
     )

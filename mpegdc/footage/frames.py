@@ -1,7 +1,7 @@
 """Fully decoded frames, by the numbers that an analysis gives them."""
 
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from fractions import Fraction
 from functools import cached_property
@@ -35,12 +35,21 @@ def check_length(path: str, frames: int, analysis: Analysis) -> None:
 
 
 class Footage:
-    """The video at `path`, which must be the one that `analysis` describes, or a copy with the same frames."""
+    """The video at `path`, which must be the one that `analysis` describes, or a copy with the same frames.
+
+    Several paths are the parts of one stream, and the attribute `path` is then the first.
+    """
 
     def __init__(
-        self, path: str, analysis: Analysis, *, video_stream: int | None = None, threads: int | None = None
+        self,
+        path: str | Sequence[str],
+        analysis: Analysis,
+        *,
+        video_stream: int | None = None,
+        threads: int | None = None,
     ) -> None:
-        self.path = path
+        self._paths = (path,) if isinstance(path, str) else tuple(path)
+        self.path = self._paths[0]
         self.analysis = analysis
         self.threads = threads or 0
         self._video_stream = video_stream
@@ -54,7 +63,7 @@ class Footage:
     @contextmanager
     def open(self, *, audio: bool = False) -> Iterator[Container]:
         with (
-            closing(Source(self.path)) as source,
+            closing(Source(self._paths)) as source,
             closing(Container(source, video_stream=self._video_stream, audio=audio)) as container,
         ):
             yield container
@@ -103,7 +112,7 @@ class Footage:
     def _native_frames(self) -> list[tuple[int, int]]:
         """The kind and size of each frame as the native engine counts them, which restores more that were lost."""
         frames: list[tuple[int, int]] = []
-        with reader.open(self.path, engine="native", threads=1, video_stream=self._video_stream) as video:
+        with reader.open(self._paths, engine="native", threads=1, video_stream=self._video_stream) as video:
             for batch in video:
                 frames += zip(map(ord, batch.picture_type), (batch.bits // 8).tolist(), strict=True)
                 if len(frames) >= self.analysis.end:

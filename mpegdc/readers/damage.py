@@ -13,10 +13,15 @@ def _frames(first: int, last: int) -> str:
 
 
 class DamageLog:
-    """Joins damaged frames that lie close together into ranges; the last range takes all that do not fit."""
+    """Joins damaged frames that lie close together into ranges; the last range takes all that do not fit.
+
+    Attributes:
+        lost: The stretches of frames that stand in for lost ones.
+    """
 
     def __init__(self) -> None:
         self._ranges: list[tuple[int, int, int]] = []
+        self.lost: list[range] = []
 
     def add(self, batch: Batch) -> None:
         for frame in (np.flatnonzero(batch.damage) + batch.start).tolist():
@@ -25,6 +30,9 @@ class DamageLog:
                 self._ranges[-1] = first, frame, count + 1
             else:
                 self._ranges.append((frame, frame, 1))
+        for frame in (np.flatnonzero(batch.picture_type == "?") + batch.start).tolist():
+            first = self.lost.pop().start if self.lost and self.lost[-1].stop == frame else frame
+            self.lost.append(range(first, frame + 1))
 
     @property
     def warnings(self) -> list[str]:

@@ -6,6 +6,9 @@ from typing import NamedTuple
 _VIDEO_PES = re.compile(rb"\x00\x00\x01[\xe0-\xef]..([\x80-\xbf])", re.DOTALL)
 _PLAYLIST_MARKS = (b"#EXTM3U", b"ffconcat version", b"<MPD", b"[playlist]", b"<CompositionPlaylist", b"v=0")
 _TRANSPORT_PACKET_SIZES = (188, 192, 204)
+_QUICKTIME_BOXES = (b"ftyp", b"moov", b"mdat", b"wide", b"free")
+# Matroska, AVI, MXF, ASF, FLV.
+_OTHER_SELF_CONTAINED = (b"\x1a\x45\xdf\xa3", b"RIFF", b"\x06\x0e\x2b\x34", b"\x30\x26\xb2\x75", b"FLV\x01")
 _SYNC_RUN = b"\x47" * 5
 # A run of transport packets; a pack header with a packet after it; a sequence header with what may follow one.
 _STREAM_STARTS = (
@@ -15,6 +18,8 @@ _STREAM_STARTS = (
 )
 
 SCRAMBLED = "the video is scrambled (encrypted); it must be descrambled first"
+NOT_JOINABLE = "cannot be joined: only program, transport and elementary streams can"
+SELF_CONTAINED = "self-contained"
 
 
 class _Payload(NamedTuple):
@@ -43,6 +48,17 @@ def _transport_payloads(head: bytes) -> list[_Payload]:
         for packet in packets
         if packet[0] == 0x47 and packet[3] & 0x10
     ]
+
+
+def kind_of_container(head: bytes) -> str | None:
+    """Roughly, by a file's first bytes. None if they do not tell, as in a part that starts in mid-stream."""
+    if head[4:8] in _QUICKTIME_BOXES or head.startswith(_OTHER_SELF_CONTAINED):
+        return SELF_CONTAINED
+    if head.startswith(b"\0\0\1\xba"):
+        return "program"
+    if head.startswith(b"\0\0\1\xb3"):
+        return "elementary"
+    return "transport" if _transport_payloads(head[:4096]) else None
 
 
 def has_several_programs(head: bytes) -> bool:

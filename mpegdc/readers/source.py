@@ -3,19 +3,72 @@
 import io
 import os
 import time
-from typing import IO, TypeAlias
+from collections.abc import Sequence
+from contextlib import ExitStack
+from typing import IO, TypeAlias, cast
 
-from mpegdc.errors import FileError, MissingFileError, OptionError
+from mpegdc.errors import FileError, FormatError, MissingFileError, OptionError
+from mpegdc.readers.diagnosis import NOT_JOINABLE, SELF_CONTAINED, kind_of_container
+from mpegdc.readers.parts import JoinedFile
 from mpegdc.text import printable
 
-PathOrFile: TypeAlias = str | bytes | os.PathLike[str] | os.PathLike[bytes] | IO[bytes]
+AnyPath: TypeAlias = str | bytes | os.PathLike[str] | os.PathLike[bytes]
+PathOrFile: TypeAlias = AnyPath | Sequence[AnyPath] | IO[bytes]
+"""A list or tuple of paths stands for their files, joined into one stream."""
+
+_BYTES_TO_TELL_A_KIND = 2048
+
+
+def _paths_of(source: PathOrFile) -> tuple[str, ...]:
+    if isinstance(source, str | bytes | os.PathLike):
+        return (os.fsdecode(source),)
+    if not isinstance(source, list | tuple):
+        return ()
+    if not source or not all(isinstance(path, str | bytes | os.PathLike) for path in source):
+        raise OptionError("the parts of a video must be one or more paths")
+    return tuple(map(os.fsdecode, source))
+
+
+def _unreadable(name: str, error: Exception) -> FileError:
+    return FileError(f"{printable(name)}: cannot be read: {getattr(error, 'strerror', None) or error}")
+
+
+def _open_path(path: str) -> IO[bytes]:
+    if os.path.isdir(path):
+        raise FileError(f"{printable(path)}: is a directory, not a video")
+    try:
+        return open(path, "rb", buffering=0)
+    except FileNotFoundError:
+        raise MissingFileError(f"{printable(path)}: no such file") from None
+    except (OSError, ValueError) as error:
+        raise _unreadable(path, error) from error
+
+
+def _open_joined(paths: Sequence[str]) -> IO[bytes]:
+    with ExitStack() as on_failure:
+        files = [on_failure.enter_context(_open_path(path)) for path in paths]
+        kinds = []
+        for path, file in zip(paths, files, strict=True):
+            if not file.seekable():
+                raise OptionError(f"{printable(path)}: is a pipe, and only files can be joined")
+            try:
+                kinds.append(kind_of_container(file.read(_BYTES_TO_TELL_A_KIND)))
+            except OSError as error:
+                raise _unreadable(path, error) from error
+            if kinds[-1] == SELF_CONTAINED:
+                raise FormatError(f"{printable(path)}: {NOT_JOINABLE}")
+            if len(set(kinds) - {None}) > 1:
+                raise FormatError(f"{printable(path)}: cannot be joined to a stream of another kind")
+        on_failure.pop_all()
+    return cast(IO[bytes], JoinedFile(files))
 
 
 class Source:
     """A file object is read from where it stands, and is left open.
 
     Attributes:
-        name: The path as given, or the file object's name.
+        name: The path as given (the first of several), or the file object's name.
+        paths: All the paths; none for a file object.
         label: The name as messages give it.
         size: In bytes; None for a pipe.
         position: Of the next byte that `read` returns.
@@ -24,37 +77,24 @@ class Source:
     """
 
     def __init__(self, source: PathOrFile) -> None:
-        self._owned = isinstance(source, str | bytes | os.PathLike)
-        name = source if self._owned else getattr(source, "name", None)
+        self.paths = _paths_of(source)
+        name = self.paths[0] if self.paths else getattr(source, "name", None)
         self.name: str = os.fsdecode(name) if isinstance(name, str | bytes | os.PathLike) else "<stream>"
         self.label = printable(self.name)
-        if isinstance(source, str | bytes | os.PathLike):
-            self._file = self._open_path()
+        if self.paths:
+            self._file = _open_joined(self.paths) if len(self.paths) > 1 else _open_path(self.name)
         elif isinstance(source, io.TextIOBase) or not hasattr(source, "read"):
             raise OptionError(f"a video must be a path or a binary file object, not {type(source).__name__}")
         else:
-            self._file = source
+            self._file = cast(IO[bytes], source)
         self.position = 0
         self._ahead = b""
         self._origin = 0
         self.size = self._measure()
-        is_ordinary = type(getattr(self._file, "raw", self._file)) in (io.FileIO, io.BytesIO)
+        is_ordinary = type(getattr(self._file, "raw", self._file)) in (io.FileIO, io.BytesIO, JoinedFile)
         self.suits_threads = is_ordinary and self.size is not None
         # A buffered `read` would wait on a pipe until it has all that was asked for.
         self._read = getattr(self._file, "read1", self._file.read) if self.size is None else self._file.read
-
-    def _open_path(self) -> IO[bytes]:
-        if os.path.isdir(self.name):
-            raise FileError(f"{self.label}: is a directory, not a video")
-        try:
-            return open(self.name, "rb", buffering=0)
-        except FileNotFoundError:
-            raise MissingFileError(f"{self.label}: no such file") from None
-        except (OSError, ValueError) as error:
-            raise self._unreadable(error) from error
-
-    def _unreadable(self, error: Exception) -> FileError:
-        return FileError(f"{self.label}: cannot be read: {getattr(error, 'strerror', None) or error}")
 
     def _measure(self) -> int | None:
         try:
@@ -76,7 +116,7 @@ class Source:
             if isinstance(error, io.UnsupportedOperation) and self._read != self._file.read:
                 self._read = self._file.read  # `read1` was only inherited.
                 return self._fetch(count)
-            raise self._unreadable(error) from error
+            raise _unreadable(self.name, error) from error
         return bytes(data)
 
     def peek(self, count: int) -> bytes:
@@ -99,7 +139,7 @@ class Source:
         try:
             self._file.seek(self._origin + position)
         except (OSError, ValueError, OverflowError) as error:
-            raise self._unreadable(error) from error
+            raise _unreadable(self.name, error) from error
         self.position = position
         self._ahead = b""
 
@@ -110,5 +150,5 @@ class Source:
         self.seek(0)
 
     def close(self) -> None:
-        if self._owned:
+        if self.paths:
             self._file.close()

@@ -10,6 +10,7 @@ from mpegdc.readers.batch import Batch, VideoInfo
 from mpegdc.readers.damage import DamageLog
 from mpegdc.readers.engine import MPEG_CODECS, BatchSize, Engine
 from mpegdc.readers.native import UnsupportedError, open_demuxed, open_direct
+from mpegdc.readers.parts import parts_left_out
 from mpegdc.readers.source import PathOrFile, Source
 
 ENGINES = ("auto", "native", "pyav")
@@ -20,6 +21,8 @@ class Video:
 
     Attributes:
         name: The path as given, or the file object's name.
+        parts: All the paths, if several files are joined; otherwise none.
+        lost: The stretches of frames so far that stand in for lost ones.
         info: The codec, container, picture size and frame rate.
         engine: "native" or "pyav".
         time_base: Seconds per tick of `Batch.ticks`.
@@ -27,6 +30,7 @@ class Video:
 
     def __init__(self, source: Source, engine: Engine, *, strict: bool) -> None:
         self.name: str = source.name
+        self.parts: tuple[str, ...] = source.paths if len(source.paths) > 1 else ()
         self.info: VideoInfo = engine.info
         self.engine: str = engine.name
         self.time_base: Fraction = engine.time_base
@@ -35,12 +39,14 @@ class Video:
         self._batches = engine.batches()
         self._strict = strict
         self._damage = DamageLog()
+        self.lost: list[range] = self._damage.lost
+        self._parts_left_out = parts_left_out(source.paths) if source.paths else []
         self._finished = self._closed = False
 
     @property
     def warnings(self) -> list[str]:
         """What was wrong or doubtful in the frames read so far."""
-        return [*self._engine.warnings, *self._damage.warnings]
+        return [*self._parts_left_out, *self._engine.warnings, *self._damage.warnings]
 
     @property
     def progress(self) -> float | None:
@@ -135,6 +141,7 @@ def open(
 
     Args:
         source: A path, which is never taken for a URL or a pattern, or a binary file object, which may be a pipe.
+            A list or tuple of paths is read as one stream.
         engine: "native" (MPEG-1/2 only), "pyav", or "auto" for the native engine wherever it can be used.
         threads: The most threads to use; all cores by default.
         video_stream: Which of the file's video streams to read, from 0; the main one by default.
