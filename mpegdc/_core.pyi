@@ -51,6 +51,39 @@ class Sequencer:
         durations: NDArray[np.int64],
     ) -> int: ...
 
+# bindings/transport.pxi
+class TransportTrack:
+    pid: int
+    program: int  # 0 if no table lists it.
+    stream_type: int
+    width: int  # 0 unless a sequence header of MPEG-1/2 was seen.
+    height: int
+    packets: int
+    is_scrambled: bool
+    first_timestamp: int | None  # In ticks.
+
+class TransportSurvey:
+    packet_size: int  # 0 if there are no packets.
+    first_packet: int  # Where its sync byte is.
+    programs: int
+    videos: list[TransportTrack]  # As FFmpeg numbers them.
+    sounds: list[TransportTrack]
+    main: int | None  # Among the videos; None if there is no clear one, or if it may be of another codec.
+    def __init__(self, head: bytes) -> None: ...
+
+class TransportStream:
+    pid: int  # That is read now.
+    moves: int  # To another PID.
+    breaks: int  # Places where bytes belong to no packet.
+    gaps: int  # Places where packets of the video are missing or marked as damaged.
+    scrambled_packets: int  # Of the video; they are left out.
+    foreign_packets: int  # Left out because the video went on in another codec.
+    def __init__(self, splitter: Splitter, pid: int) -> None: ...
+    def feed(self, piece: object) -> None: ...
+    def end(self) -> None: ...  # Before the splitter's.
+
+def coded_pictures(run: Run) -> list[tuple[bytes, int | None, bool]]: ...
+
 # bindings/decoded.pxi
 def block_means(
     plane: object,

@@ -7,6 +7,8 @@ include "bindings/cpu.pxi"
 
 include "bindings/native.pxi"
 
+include "bindings/transport.pxi"
+
 include "bindings/decoded.pxi"
 
 include "bindings/lines.pxi"
