@@ -23,8 +23,10 @@
 
 typedef int16_t MdcWords __attribute__((vector_size(16)));
 typedef uint16_t MdcUnsignedWords __attribute__((vector_size(16)));
-typedef int32_t MdcPairs __attribute__((vector_size(16)));  /* of words */
+typedef int32_t MdcPairs __attribute__((vector_size(16))); /* of words */
+typedef uint32_t MdcUnsignedPairs __attribute__((vector_size(16)));
 typedef uint64_t MdcFours __attribute__((vector_size(16))); /* of words */
+typedef uint8_t MdcBytes __attribute__((vector_size(16)));
 
 /* The pairs of words, or the words, with these constant numbers. Those of `b` are numbered after those of `a`. */
 #ifdef __clang__
@@ -162,6 +164,104 @@ MDC_WORDS_INLINE MdcPairs mdc_dot_pairs(MdcWords a, MdcWords b)
 #else
     const int16x8_t x = (int16x8_t)a, y = (int16x8_t)b;
     return (MdcPairs)vpaddq_s32(vmull_s16(vget_low_s16(x), vget_low_s16(y)), vmull_high_s16(x, y));
+#endif
+}
+
+/* Running totals of mdc_dot_pairs, which wrap round. NEON adds the two products of a pair only at the end. */
+typedef struct {
+    MdcUnsignedPairs parts[MDC_X86 ? 1 : 2];
+} MdcDotTotals;
+
+MDC_WORDS_INLINE void mdc_add_dot_pairs(MdcDotTotals *totals, MdcWords a, MdcWords b)
+{
+#if MDC_X86
+    totals->parts[0] += (MdcUnsignedPairs)mdc_dot_pairs(a, b);
+#else
+    const int16x8_t x = (int16x8_t)a, y = (int16x8_t)b;
+    totals->parts[0] += (uint32x4_t)vmull_s16(vget_low_s16(x), vget_low_s16(y));
+    totals->parts[1] += (uint32x4_t)vmull_high_s16(x, y);
+#endif
+}
+
+MDC_WORDS_INLINE MdcUnsignedPairs mdc_dot_totals(MdcDotTotals totals)
+{
+#if MDC_X86
+    return totals.parts[0];
+#else
+    return vpaddq_u32(totals.parts[0], totals.parts[1]);
+#endif
+}
+
+/* Eight numbers of 32 bits, each limited to what a word can hold. */
+MDC_WORDS_INLINE MdcWords mdc_saturated_words(MdcPairs first, MdcPairs last)
+{
+#if MDC_X86
+    return (MdcWords)_mm_packs_epi32((__m128i)first, (__m128i)last);
+#else
+    return (MdcWords)vqmovn_high_s32(vqmovn_s32((int32x4_t)first), (int32x4_t)last);
+#endif
+}
+
+MDC_WORDS_INLINE MdcBytes mdc_load_bytes(const uint8_t *from)
+{
+    return (MdcBytes)mdc_load_words(from);
+}
+
+/* From eight bytes. */
+MDC_WORDS_INLINE MdcWords mdc_load_widened(const uint8_t *from)
+{
+#if MDC_X86
+    return (MdcWords)_mm_unpacklo_epi8(_mm_loadl_epi64((const void *)from), _mm_setzero_si128());
+#else
+    return (MdcWords)vmovl_u8(vld1_u8(from));
+#endif
+}
+
+/* To eight bytes, from words that fit them. */
+MDC_WORDS_INLINE void mdc_store_narrowed(uint8_t *to, MdcWords words)
+{
+#if MDC_X86
+    _mm_storel_epi64((void *)to, _mm_packus_epi16((__m128i)words, (__m128i)words));
+#else
+    vst1_u8(to, vmovn_u16((uint16x8_t)words));
+#endif
+}
+
+MDC_WORDS_INLINE MdcBytes mdc_lesser_bytes(MdcBytes a, MdcBytes b)
+{
+#if MDC_X86
+    return (MdcBytes)_mm_min_epu8((__m128i)a, (__m128i)b);
+#else
+    return vminq_u8(a, b);
+#endif
+}
+
+MDC_WORDS_INLINE MdcBytes mdc_byte_distances(MdcBytes a, MdcBytes b)
+{
+#if MDC_X86
+    return (MdcBytes)_mm_max_epu8((__m128i)a, (__m128i)b) - mdc_lesser_bytes(a, b);
+#else
+    return vabdq_u8(a, b);
+#endif
+}
+
+/* Adds the distances of each eight bytes to the four words in their place, spread in any way. */
+MDC_WORDS_INLINE MdcWords mdc_add_distances(MdcWords sums, MdcBytes a, MdcBytes b)
+{
+#if MDC_X86
+    return sums + (MdcWords)_mm_sad_epu8((__m128i)a, (__m128i)b);
+#else
+    return (MdcWords)vpadalq_u8((uint16x8_t)sums, vabdq_u8(a, b));
+#endif
+}
+
+/* Of what mdc_add_distances has given. */
+MDC_WORDS_INLINE MdcFours mdc_distance_totals(MdcWords sums)
+{
+#if MDC_X86
+    return (MdcFours)sums;
+#else
+    return (MdcFours)vpaddlq_u32(vpaddlq_u16((uint16x8_t)sums));
 #endif
 }
 

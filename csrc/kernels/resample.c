@@ -3,11 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "cpu.h"
-
-#if MDC_X86
-#include <immintrin.h>
-#endif
+#include "words.h"
 
 enum {
     LANE = 16,                  /* source bytes within reach of one byte shuffle */
@@ -21,7 +17,7 @@ enum {
 /* Output sample i is the sum over t of weights[i * taps + t] * source[first[i] + t], divided by total. */
 typedef struct {
     int source_size, size, total;
-    int taps; /* even, so that weights pair up; those past count[i] are zero */
+    int taps; /* a multiple of four, for the vector code; those past count[i] are zero */
     int *first, *count;
     int16_t *weights;
 } Axis;
@@ -56,7 +52,7 @@ static int plan_axis(Axis *axis, int source_size, int size)
     axis->source_size = source_size;
     axis->size = size;
     axis->total = output_length;
-    axis->taps = (source_size / size + 3) & ~1;
+    axis->taps = (source_size / size + 5) & ~3;
     axis->first = calloc((size_t)size, sizeof *axis->first);
     axis->count = calloc((size_t)size, sizeof *axis->count);
     axis->weights = calloc((size_t)size * (size_t)axis->taps, sizeof *axis->weights);
@@ -177,6 +173,75 @@ static void resample_plain(const MdcResamplePlan *plan, const uint8_t *source, p
     }
 }
 
+#if MDC_HAS_WORDS
+enum { WORDS = 8 };
+
+static int suits_words(const MdcResamplePlan *plan)
+{
+    return plan->across.source_size >= WORDS && plan->across.size >= WORDS &&
+           plan->down.total <= MAX_VECTOR_ROW_TOTAL && plan->across.total * plan->down.total <= MAX_VECTOR_TOTAL;
+}
+
+/* The sums come out less 32768, which makes them signed. The last vector may overlap the one before. */
+MDC_INLINE void sum_down(const Axis *down, int y, const uint8_t *source, ptrdiff_t stride, int width, int16_t *sums)
+{
+    for (int tap = 0; tap < down->count[y]; tap++) {
+        const uint8_t *const row = source + (down->first[y] + tap) * stride;
+        const MdcWords weight = mdc_each_word(down->weights[y * down->taps + tap]), start = mdc_each_word(INT16_MIN);
+        const int last = width - WORDS;
+        const MdcWords last_sums = tap ? mdc_load_words(sums + last) : start;
+        for (int x = 0; x < last; x += WORDS)
+            mdc_store_words(sums + x, mdc_wrapping_sum(tap ? mdc_load_words(sums + x) : start,
+                                                       mdc_wrapping_product(mdc_load_widened(row + x), weight)));
+        mdc_store_words(sums + last,
+                        mdc_wrapping_sum(last_sums, mdc_wrapping_product(mdc_load_widened(row + last), weight)));
+    }
+}
+
+MDC_INLINE MdcWords two_fours(const int16_t *first, const int16_t *second)
+{
+    uint64_t fours[2];
+    memcpy(&fours[0], first, sizeof *fours);
+    memcpy(&fours[1], second, sizeof *fours);
+    return (MdcWords)(MdcFours){fours[0], fours[1]};
+}
+
+/* Four output samples from `x` on. */
+MDC_INLINE MdcPairs average_across(const Axis *across, int taps, int x, const int16_t *sums, int total)
+{
+    typedef float Floats __attribute__((vector_size(16)));
+    const int *const first = across->first + x;
+    MdcPairs halves[2] = {{0}};
+    for (int tap = 0; tap < taps; tap += 4) {
+        const int16_t *const weights = across->weights + x * taps + tap;
+        for (int i = 0; i < 4; i += 2)
+            halves[i / 2] += mdc_dot_pairs(two_fours(sums + first[i] + tap, sums + first[i + 1] + tap),
+                                           two_fours(weights + i * taps, weights + (i + 1) * taps));
+    }
+    const MdcPairs whole = (MdcPairs)MDC_PICK_PAIRS(halves[0], halves[1], 0, 2, 4, 6) +
+                           (MdcPairs)MDC_PICK_PAIRS(halves[0], halves[1], 1, 3, 5, 7) + 32768 * across->total;
+    const Floats rounded = __builtin_convertvector(whole, Floats) + ((float)(total / 2) + 0.5f);
+    return __builtin_convertvector(rounded * (1.0f / (float)total), MdcPairs);
+}
+
+MDC_INLINE void resample_in_words(const Axis across, const Axis down, int taps, const uint8_t *source,
+                                  ptrdiff_t source_stride, uint8_t *target, ptrdiff_t target_stride)
+{
+    int16_t sums[2 * MDC_RESAMPLE_MAX_SIZE]; /* with room for taps of weight zero */
+    memset(sums + across.source_size, 0, (size_t)taps * sizeof *sums);
+    const int total = across.total * down.total;
+    for (int y = 0; y < down.size; y++) {
+        sum_down(&down, y, source, source_stride, across.source_size, sums);
+        for (int next = 0; next < across.size; next += WORDS) {
+            const int x = smaller(next, across.size - WORDS);
+            mdc_store_narrowed(target + y * target_stride + x,
+                               mdc_saturated_words(average_across(&across, taps, x, sums, total),
+                                                   average_across(&across, taps, x + 4, sums, total)));
+        }
+    }
+}
+#endif
+
 #if MDC_X86
 /* The sums come out less 32768, which makes them signed. */
 MDC_AVX2 MDC_INLINE void sum_across(const Step *step, int is_first, const uint8_t *source, ptrdiff_t stride, int rows,
@@ -261,6 +326,16 @@ void mdc_resample(const MdcResamplePlan *plan, const uint8_t *source, ptrdiff_t 
 #if MDC_X86
     if (plan->steps && mdc_cpu_level() >= MDC_CPU_AVX2) {
         resample_avx2(plan, source, source_stride, target, target_stride);
+        return;
+    }
+#endif
+#if MDC_HAS_WORDS
+    if (suits_words(plan) && mdc_cpu_level() >= MDC_CPU_PLAIN) {
+        if (plan->across.taps == 4) /* the usual number, as a constant that the compiler can unroll */
+            resample_in_words(plan->across, plan->down, 4, source, source_stride, target, target_stride);
+        else
+            resample_in_words(plan->across, plan->down, plan->across.taps, source, source_stride, target,
+                              target_stride);
         return;
     }
 #endif

@@ -4,10 +4,7 @@
 #include <string.h>
 
 #include "kernels/twins.h"
-
-#if MDC_X86
-#include <immintrin.h>
-#endif
+#include "words.h"
 
 /* Rows that pass through a layer together, while its weights are in the cache. Kernels take up to four at once. */
 #define BLOCK_ROWS 64
@@ -15,8 +12,8 @@
 
 struct MdcNetwork {
     MdcLayer layers[MDC_MOST_LAYERS];
-    int16_t *inputs[MDC_MOST_LAYERS + 1];    /* of each layer: 2 * dilation earlier rows, then the block's */
-    int16_t *plain_weights[MDC_MOST_LAYERS]; /* [outputs][taps * inputs], for the plain code */
+    int16_t *inputs[MDC_MOST_LAYERS + 1];     /* of each layer: 2 * dilation earlier rows, then the block's */
+    int16_t *scalar_weights[MDC_MOST_LAYERS]; /* [outputs][taps * inputs], for the scalar code */
     int count;
     const float *offsets, *scales;
 };
@@ -59,7 +56,7 @@ MdcNetwork *mdc_network_create(const MdcLayer *layers, int count, const float *o
         const int size =
             i < count ? (2 * layers[i].dilation + BLOCK_ROWS) * layers[i].inputs : BLOCK_ROWS * layers[i - 1].outputs;
         if (!(network->inputs[i] = calloc((size_t)size, sizeof(int16_t))) ||
-            (i < count && !(network->plain_weights[i] = weights_by_output(&layers[i])))) {
+            (i < count && !(network->scalar_weights[i] = weights_by_output(&layers[i])))) {
             mdc_network_destroy(network);
             return NULL;
         }
@@ -72,7 +69,7 @@ void mdc_network_destroy(MdcNetwork *network)
     for (int i = 0; network && i <= network->count; i++)
         free(network->inputs[i]);
     for (int i = 0; network && i < network->count; i++)
-        free(network->plain_weights[i]);
+        free(network->scalar_weights[i]);
     free(network);
 }
 
@@ -95,7 +92,7 @@ MDC_INLINE void add_products(uint32_t sums[4], const int16_t *input, const int16
     sums[0] += a, sums[1] += b, sums[2] += c, sums[3] += d;
 }
 
-static void apply_plain(const Group *group, size_t rows)
+static void apply_scalar(const Group *group, size_t rows)
 {
     const MdcLayer *const layer = group->layer;
     const size_t inputs = (size_t)layer->inputs, taps = (size_t)taps_of(layer), length = taps * inputs;
@@ -116,7 +113,7 @@ static void apply_plain(const Group *group, size_t rows)
     }
 }
 
-#if MDC_X86
+#if MDC_HAS_WORDS
 MDC_INLINE int32_t pair_at(const int16_t *pair)
 {
     int32_t both;
@@ -124,6 +121,42 @@ MDC_INLINE int32_t pair_at(const int16_t *pair)
     return both;
 }
 
+MDC_INLINE MdcPairs scaled_sums(MdcDotTotals totals, const int32_t *biases)
+{
+    return (MdcPairs)(mdc_dot_totals(totals) + (MdcUnsignedPairs)mdc_load_words(biases)) >> MDC_WEIGHT_BITS;
+}
+
+static void apply_in_words(const Group *group, size_t rows)
+{
+    const MdcLayer *const layer = group->layer;
+    const size_t inputs = (size_t)layer->inputs;
+    for (size_t row = 0; row < rows; row++) {
+        MdcDotTotals totals[GROUP / 4] = {0};
+        const int16_t *weights = group->weights;
+        for (int tap = 0; tap < taps_of(layer); tap++) {
+            const int16_t *const input = group->input + (row + (size_t)(tap * layer->dilation)) * inputs;
+            for (size_t k = 0; k < inputs; k += 2, weights += 2 * GROUP) {
+                const MdcWords pair = (MdcWords)((MdcPairs){0} + pair_at(input + k));
+                for (int i = 0; i < GROUP / 4; i++)
+                    mdc_add_dot_pairs(&totals[i], mdc_load_words(weights + 8 * i), pair);
+            }
+        }
+        MDC_UNROLL
+        for (size_t i = 0; i < GROUP; i += 8) {
+            const size_t at = row * (size_t)layer->outputs + i;
+            MdcWords values = mdc_saturated_words(scaled_sums(totals[i / 4], group->biases + i),
+                                                  scaled_sums(totals[i / 4 + 1], group->biases + i + 4));
+            if (group->addend)
+                values = mdc_saturated_sum(values, mdc_load_words(group->addend + at));
+            else if (layer->rectify)
+                values = mdc_greater(values, mdc_each_word(0));
+            mdc_store_words(group->output + at, values);
+        }
+    }
+}
+#endif
+
+#if MDC_X86
 MDC_AVX2 MDC_INLINE void finish_16(const Group *group, size_t at, __m256i low, __m256i high)
 {
     const __m256i packed =
@@ -209,7 +242,11 @@ MDC_AVX512 static void apply_avx512(const Group *group, size_t rows)
 
 static void run_layer(MdcNetwork *network, int index, size_t rows)
 {
-    void (*apply)(const Group *, size_t) = apply_plain;
+    void (*apply)(const Group *, size_t) = apply_scalar;
+#if MDC_HAS_WORDS
+    if (mdc_cpu_level() >= MDC_CPU_PLAIN)
+        apply = apply_in_words;
+#endif
 #if MDC_X86
     if (mdc_cpu_level() >= MDC_CPU_AVX2)
         apply = mdc_cpu_level() == MDC_CPU_AVX2 ? apply_avx2 : apply_avx512;
@@ -217,7 +254,7 @@ static void run_layer(MdcNetwork *network, int index, size_t rows)
     const MdcLayer *const layer = &network->layers[index];
     const int skipped = index > 0 ? layer[-1].dilation : 0,
               history = index + 1 < network->count ? 2 * layer[1].dilation : 0;
-    const int16_t *const weights = apply == apply_plain ? network->plain_weights[index] : layer->weights;
+    const int16_t *const weights = apply == apply_scalar ? network->scalar_weights[index] : layer->weights;
     for (int first = 0; first < layer->outputs; first += GROUP) {
         const Group group = {
             .layer = layer,

@@ -1,10 +1,7 @@
 #include "learned/tiles.h"
 
 #include "learned/arithmetic.h"
-
-#if MDC_X86
-#include <immintrin.h>
-#endif
+#include "words.h"
 
 #define BAND_ROWS (MDC_GRID_ROWS / 4)
 #define TILE_COLUMNS (MDC_GRID_COLUMNS / 4)
@@ -99,6 +96,102 @@ static void lines_plain(const uint8_t *a, const uint8_t *b, int stride, MdcLineS
     }
     *sums = lines;
 }
+
+#if MDC_HAS_WORDS
+/* A vector of bytes spans two columns of tiles. */
+#define HALF_ROW (MDC_GRID_COLUMNS / 2)
+
+/* Defines `tiles` as the sums of |first - second|, which are expressions in the offset `at`. Going up the bands, each
+ * shifts the last ones on. */
+#define SUM_DISTANCES(tiles, band_rows, first, second)                                                                 \
+    for (int left = 0; left < MDC_GRID_COLUMNS; left += HALF_ROW) {                                                    \
+        MdcFours bands = {0};                                                                                          \
+        for (int band = 3; band >= 0; band--) {                                                                        \
+            MdcWords sums = {0};                                                                                       \
+            for (int row = 0; row < (band_rows); row++) {                                                              \
+                const int at = (band * (band_rows) + row) * MDC_GRID_COLUMNS + left;                                   \
+                sums = mdc_add_distances(sums, first, second);                                                         \
+            }                                                                                                          \
+            bands = bands << 16 | mdc_distance_totals(sums);                                                           \
+        }                                                                                                              \
+        mdc_store_words((tiles).sums + left / 2, (MdcWords)bands);                                                     \
+    }
+
+MDC_INLINE MdcTiles distances_in_words(const uint8_t *a, const uint8_t *b, int band_rows)
+{
+    MdcTiles tiles;
+    SUM_DISTANCES(tiles, band_rows, mdc_load_bytes(a + at), mdc_load_bytes(b + at))
+    return tiles;
+}
+
+static MdcTiles difference_in_words(const uint8_t *a, const uint8_t *b, int rows)
+{
+    return rows == MDC_GRID_ROWS ? distances_in_words(a, b, BAND_ROWS) : distances_in_words(a, b, BAND_ROWS / 2);
+}
+
+MDC_INLINE MdcTiles capped_sums_in_words(const uint8_t *plane, uint8_t ceiling, int band_rows)
+{
+    const MdcBytes zero = {0};
+    MdcTiles tiles;
+    SUM_DISTANCES(tiles, band_rows, mdc_lesser_bytes(mdc_load_bytes(plane + at), zero + ceiling), zero)
+    return tiles;
+}
+
+static void capped_in_words(const uint8_t *plane, int rows, const uint8_t *ceilings, int count, MdcTiles *out)
+{
+    for (int level = 0; level < count; level++)
+        out[level] = rows == MDC_GRID_ROWS ? capped_sums_in_words(plane, ceilings[level], BAND_ROWS)
+                                           : capped_sums_in_words(plane, ceilings[level], BAND_ROWS / 2);
+}
+
+/* Of two tiles side by side. Those of `b` stay in registers for all the shifts. */
+MDC_INLINE MdcFours least_distances(const uint8_t *a, const uint8_t *b)
+{
+    MdcBytes rows[BAND_ROWS];
+    MdcWords best = mdc_each_word(INT16_MAX);
+    for (int row = 0; row < BAND_ROWS; row++)
+        rows[row] = mdc_load_bytes(b + row * MDC_PADDED_STRIDE);
+    for (int down = -MDC_MARGIN; down <= MDC_MARGIN; down++) {
+        MDC_KEEP_LOOP
+        for (int across = -MDC_MARGIN; across <= MDC_MARGIN; across++) {
+            MdcWords sums = {0};
+            for (int row = 0; row < BAND_ROWS; row++)
+                sums =
+                    mdc_add_distances(sums, mdc_load_bytes(a + (row + down) * MDC_PADDED_STRIDE + across), rows[row]);
+            best = mdc_lesser(best, (MdcWords)mdc_distance_totals(sums));
+        }
+    }
+    return (MdcFours)best;
+}
+
+static MdcTiles best_match_in_words(const uint8_t *a, const uint8_t *b)
+{
+    MdcTiles tiles;
+    for (int left = 0; left < MDC_GRID_COLUMNS; left += HALF_ROW) {
+        MdcFours bands = {0};
+        for (int band = 3; band >= 0; band--) {
+            const int origin = MDC_PADDED_ORIGIN + band * BAND_ROWS * MDC_PADDED_STRIDE + left;
+            bands = bands << 16 | least_distances(a + origin, b + origin);
+        }
+        mdc_store_words(tiles.sums + left / 2, (MdcWords)bands);
+    }
+    return tiles;
+}
+
+MDC_INLINE MdcBytes nearer_distances(const uint8_t *a, const uint8_t *m, const uint8_t *b)
+{
+    const MdcBytes middle = mdc_load_bytes(m);
+    return mdc_lesser_bytes(mdc_byte_distances(mdc_load_bytes(a), middle),
+                            mdc_byte_distances(mdc_load_bytes(b), middle));
+}
+
+static MdcTiles nearer_in_words(const uint8_t *a, const uint8_t *m, const uint8_t *b)
+{
+    MdcTiles tiles;
+    SUM_DISTANCES(tiles, BAND_ROWS, nearer_distances(a + at, m + at, b + at), (MdcBytes){0})
+    return tiles;
+}
+#endif
 
 #if MDC_X86
 MDC_AVX2 MDC_INLINE __m256i load(const uint8_t *bytes)
@@ -222,6 +315,12 @@ const MdcTileKernels *mdc_tile_kernels(void)
     static const MdcTileKernels avx2 = {difference_avx2, capped_avx2, best_match_avx2, nearer_avx2, lines_avx2};
     if (mdc_cpu_level() >= MDC_CPU_AVX2)
         return &avx2;
+#endif
+#if MDC_HAS_WORDS
+    static const MdcTileKernels in_words = {difference_in_words, capped_in_words, best_match_in_words, nearer_in_words,
+                                            lines_plain};
+    if (mdc_cpu_level() >= MDC_CPU_PLAIN)
+        return &in_words;
 #endif
     return &plain;
 }
