@@ -45,7 +45,12 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
                                                                        plane(&arena, area, body + 1, available - 1);
     if (choice % 4 == 0) {
         MdcResamplePlan *const plan = mdc_resample_plan_create(width, height, across, down);
-        mdc_resample(plan, a, width, array(&arena, across * down, 1), across);
+        uint8_t *const resampled = array(&arena, across * down, 1), *const model = array(&arena, across * down, 1);
+        mdc_resample(plan, a, width, resampled, across);
+        mdc_limit_cpu_level(MDC_CPU_SCALAR);
+        mdc_resample(plan, a, width, model, across);
+        if (memcmp(resampled, model, (size_t)(across * down)))
+            abort();
         mdc_resample_plan_destroy(plan);
     } else if (choice % 4 == 1) {
         const int wide = choice >> 2 & 1, block_width = 1 + across % 16, block_height = 1 + down % 16;

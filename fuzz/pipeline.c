@@ -2,11 +2,14 @@
 
 #include <pthread.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "bitstream/program_stream.h"
 #include "bitstream/sequencer.h"
 #include "learned/extractor.h"
 #include "learned/network.h"
+#include "transport/survey.h"
+#include "transport/transport_stream.h"
 
 typedef struct {
     PipelineOptions options;
@@ -21,7 +24,7 @@ typedef struct {
 
 static void mix(Consumer *consumer, const void *bytes, size_t size)
 {
-    for (size_t i = 0; i < size; i += 1 + size / 61)
+    for (size_t i = 0; i < size; i += consumer->options.hashes_all ? 1 : 1 + size / 61)
         consumer->hash = (consumer->hash ^ ((const uint8_t *)bytes)[i]) * 0x100000001B3;
 }
 
@@ -64,7 +67,7 @@ static void start(Consumer *consumer, const MdcSequence *sequence)
         .durations = malloc(frames * sizeof(int64_t)),
         .capacity = frames,
     };
-    if (consumer->options.with_features) {
+    if (consumer->options.describe_every) {
         consumer->extractor = mdc_extractor_create(columns, rows, shown.columns, chroma_rows, 25);
         consumer->network = small_network();
     }
@@ -86,17 +89,23 @@ static void take_frame(Consumer *consumer, size_t index)
         abort();
     mix(consumer, y, consumer->luma);
     mix(consumer, cb, consumer->chroma);
+    mix(consumer, output->cr + index * consumer->chroma, consumer->chroma);
+    mix(consumer, coding.quantisers, consumer->macroblocks);
+    mix(consumer, &output->durations[index], sizeof(int64_t));
     mix(consumer, coding.types, consumer->macroblocks);
     mix(consumer, coding.motion, consumer->macroblocks * 4 * sizeof(float));
     mix(consumer, &output->damage[index], sizeof(float));
     mix(consumer, &output->bits[index], sizeof(int64_t));
     if (consumer->extractor)
         mdc_extractor_add(consumer->extractor, y, cb, output->cr + index * consumer->chroma, &coding);
-    if (consumer->extractor && consumer->frames % 16 == 2) { /* it is slow, and has no branches on the input */
+    if (consumer->extractor && consumer->frames >= 2 &&
+        (consumer->frames - 2) % consumer->options.describe_every == 0) {
         float features[MDC_FEATURES], outputs[6];
         uint8_t thumbnail[MDC_THUMBNAIL_SIZE];
         mdc_extractor_describe(consumer->extractor, (int64_t)consumer->frames - 2, features, thumbnail);
         mdc_network_run(consumer->network, features, 1, outputs, 6);
+        mix(consumer, features, sizeof features);
+        mix(consumer, thumbnail, sizeof thumbnail);
         mix(consumer, outputs, sizeof outputs);
     }
     consumer->frames++;
@@ -154,18 +163,55 @@ static void release(Consumer *consumer)
     mdc_network_destroy(consumer->network);
 }
 
+Container container_of(const uint8_t *bytes, size_t size)
+{
+    if (size > 4 && (bytes[0] == 0x47 || bytes[4] == 0x47))
+        return TRANSPORT_STREAM;
+    return size > 3 && bytes[3] == 0xBA ? PROGRAM_STREAM : ELEMENTARY_STREAM;
+}
+
+static int first_video_pid(const uint8_t *bytes, size_t size)
+{
+    MdcSurvey *const survey = mdc_survey_transport_stream(bytes, size);
+    const int pid = mdc_starts_with_video(survey, survey->first_video) ? survey->first_video : 0x100;
+    free(survey);
+    return pid;
+}
+
+typedef struct {
+    Container container;
+    MdcProgramStream program_stream;
+    MdcTransportStream *transport_stream;
+} Demultiplexer;
+
+/* The piece is copied, so that AddressSanitizer sees any reading beyond it. An empty one ends the stream. */
+static MdcStatus feed(Demultiplexer *demultiplexer, MdcSplitter *splitter, const uint8_t *bytes, size_t size)
+{
+    uint8_t *const piece = size ? memcpy(malloc(size), bytes, size) : NULL;
+    MdcStatus status;
+    if (demultiplexer->container == TRANSPORT_STREAM)
+        status = mdc_transport_stream_feed(demultiplexer->transport_stream, splitter, piece, size, !size);
+    else if (demultiplexer->container == PROGRAM_STREAM)
+        status = mdc_program_stream_feed(&demultiplexer->program_stream, splitter, piece, size, !size);
+    else
+        status = mdc_splitter_feed(splitter, piece, size);
+    free(piece);
+    return status;
+}
+
 uint64_t run_pipeline(const uint8_t *bytes, size_t size, PipelineOptions options)
 {
     Consumer consumer = {.options = options};
-    MdcProgramStream packets = {0};
+    Demultiplexer demultiplexer = {.container = options.container};
+    if (options.container == TRANSPORT_STREAM)
+        demultiplexer.transport_stream = mdc_transport_stream_create(first_video_pid(bytes, size));
     MdcSplitter splitter;
     MdcRun *runs[2] = {mdc_run_create(options.run_size), mdc_run_create(options.run_size)};
     mdc_splitter_init(&splitter, (MdcLimits){options.most_cells, 4096 + 64 * options.most_cells, 64, 1 << 22});
     MdcStatus status = MDC_OK;
     for (size_t at = 0; status == MDC_OK && !splitter.ended && consumer.frames < options.most_frames;) {
         const size_t piece = size - at < options.piece_size ? size - at : options.piece_size;
-        status = options.program_stream ? mdc_program_stream_feed(&packets, &splitter, bytes + at, piece, !piece)
-                                        : mdc_splitter_feed(&splitter, bytes + at, piece);
+        status = feed(&demultiplexer, &splitter, bytes + at, piece);
         at += piece;
         if (!piece)
             mdc_splitter_end(&splitter);
@@ -180,6 +226,7 @@ uint64_t run_pipeline(const uint8_t *bytes, size_t size, PipelineOptions options
     mdc_run_destroy(runs[0]);
     mdc_run_destroy(runs[1]);
     mdc_splitter_free(&splitter);
-    mdc_program_stream_free(&packets);
+    mdc_program_stream_free(&demultiplexer.program_stream);
+    mdc_transport_stream_destroy(demultiplexer.transport_stream);
     return consumer.hash;
 }

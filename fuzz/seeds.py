@@ -44,6 +44,7 @@ def main(folder: Path) -> None:
         encode(folder / f"{name}.es", codec, codec, pixel_format, options)
         encode(folder / f"{name}.ps", "mpeg" if name == "mpeg1" else "vob", codec, pixel_format, options)
     for name in ("interlaced", "studio"):
+        encode(folder / f"{name}.ts", "mpegts", *ENCODINGS[name])
         (folder / f"{name}_fields.es").write_bytes(as_field_pictures((folder / f"{name}.es").read_bytes()))
 
 
