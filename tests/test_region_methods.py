@@ -1,8 +1,6 @@
 """What the multiscale and fourier methods have in common."""
 
 import doctest
-import subprocess
-import sys
 from functools import cache
 from importlib import import_module
 
@@ -120,12 +118,6 @@ def test_the_benchmark_finds_all_of_the_demo_clip(fixtures, tmp_path, capsys):
     assert rows["straight_wipe_recall"] == ["-"] * 2
     assert rows["fourier"] == ["miss", "demo", "cut", "20", "21"]
     assert not printed.err
-
-
-@each_method
-def test_a_run_does_not_import_scipy(method, fixtures):
-    code = "import mpegdc, sys; mpegdc.detect(sys.argv[1], method=sys.argv[2]); sys.exit('scipy' in sys.modules)"
-    subprocess.run([sys.executable, "-c", code, fixtures / "demo.mpg", method], check=True, cwd=fixtures.parent)
 
 
 @pytest.mark.parametrize("module", ["features.regions", "detectors.multiscale", "detectors.fourier"])

@@ -40,7 +40,8 @@ _QUARTER_LENGTHS = (1, 2, 3, 4, 5, 6, 8, 10, 12, 16, 20, 24, 32, 40, 48, 64)
 _CHROMA_GAIN = 3.0  # chroma varies about a third as much as luma
 _LEAST_DISTANCE = 3.0  # levels between the two shots' lines
 _SOLID_DEVIATION = 2.0
-_LEAST_LINEARITY = 0.93
+_LEAST_LINEARITY = 0.93  # the correlation of the root of D² with time
+_LONGEST_STEP = 0.6  # of the whole way, in one quarter of a plateau
 
 
 class DissolveSignals(NamedTuple):
@@ -58,7 +59,10 @@ class DissolveSignals(NamedTuple):
 
 
 def dissolve_signals(y: Planes, cb: Planes, cr: Planes, *, luma: bool = False) -> DissolveSignals:
-    """Measure DC images of any size. Without `luma`, as in the paper, D² is blind on monochrome film."""
+    """The sums of each line that D² needs (Drew et al., equation 8), from DC images of any size.
+
+    Without `luma`, as in the paper, D² is blind on monochrome film.
+    """
     y, cb, cr = to_grid(y, cb, cr)
     sums = np.stack([line_sums(plane) for plane in ((cb, cr, y) if luma else (cb, cr))], axis=1)
     return DissolveSignals(sums, whole_variance(y), whole_variance(centre(y)))
@@ -67,7 +71,8 @@ def dissolve_signals(y: Planes, cb: Planes, cr: Planes, *, luma: bool = False) -
 def d_squared(first: NDArray[np.int32], second: NDArray[np.int32]) -> Floats:
     """D² of each line between sums of the shape (..., axes, lines), which broadcast.
 
-    The paper's equation 8 equals 2 |sum R(t1) - sum R(t2)|² / dmax², with dmax the colour cube's diagonal.
+    Equation 8 of Drew et al. equals 2 |sum R(t1) - sum R(t2)|² / dmax², where R are the colours on the line and dmax
+    is the colour cube's diagonal.
 
     >>> d_squared(np.array([[255], [0]]), np.array([[0], [0]]))
     array([1.])
@@ -78,7 +83,10 @@ def d_squared(first: NDArray[np.int32], second: NDArray[np.int32]) -> Floats:
 
 
 def d_squared_at_lag(sums: NDArray[np.int32], *, lag: int = 5) -> Floats:
-    """(frames, lines), against the frame `lag` before, or frame 0. A linear dissolve is a plateau on every line."""
+    """D²(t - lag, t) as (frames, lines), with frame 0 standing in for the frames before it.
+
+    In a linear dissolve D² is proportional to lag², so it is a plateau on every line (Drew et al., section 3).
+    """
     return d_squared(sums, delayed(sums, lag))
 
 
@@ -121,34 +129,42 @@ class _Path:
 
 
 def _row_products(rows: Floats, lag: int) -> Floats:
+    """The dot product of each row with the one `lag` after it."""
     products: Floats = (rows[: len(rows) - lag, None] @ rows[lag:, :, None]).ravel()
     return products
 
 
 def _plateau_scores(path: _Path, variance: Floats, quarter: int, lag: int) -> Floats:
     """For each first frame, how much the next 4 * `quarter` frames look like a dissolve."""
-    length, lag = 4 * quarter, min(lag, 2 * quarter)
+    length = 4 * quarter
+    lag = min(lag, 2 * quarter)
     whole = path.root(length) + 0.01
-    count = len(whole)
+
+    def later(signal: Floats, frames: int) -> Floats:
+        """The signal so many frames after each first frame."""
+        return signal[frames : frames + len(whole)]
+
     # On a plateau each quarter covers just a quarter of the way; motion, cuts and wipes make some of them longer.
     steps = path.root(quarter)
-    longest_step = np.max([steps[part * quarter :][:count] for part in range(4)], axis=0) / whole
+    longest_step = np.max([later(steps, part * quarter) for part in range(4)], axis=0) / whole
     # Beside it, D² at the fixed lag is lower.
-    outside = np.concatenate([np.zeros(lag, np.float32), path.root(lag), np.zeros(lag, np.float32)]) * (length / lag)
-    sides = np.minimum(outside[:count] / whole, 1) + np.minimum(outside[lag + length :] / whole, 1)
+    pace = np.pad(path.root(lag), lag) * (length / lag)
+    pace_before, pace_after = later(pace, 0), later(pace, lag + length)
+    sides = np.minimum(pace_before / whole, 1) + np.minimum(pace_after / whole, 1)
     # Equation 7's terms within one frame are its variance: a parabola that sags in the middle of a dissolve.
-    ends = variance[:count] + variance[length:]
-    sag = np.maximum((ends - 2 * variance[2 * quarter :][:count]) / (ends + 1), -0.5)
+    ends = later(variance, 0) + later(variance, length)
+    middle = later(variance, length // 2)
+    sag = np.clip((ends - 2 * middle) / (ends + 1), -0.5, 0.5)
     alike = np.maximum(path.correlation(length), 0) ** 2
     # Chance makes a short plateau more often than a long one.
-    scores = 1 - 2 * longest_step - 0.2 * sides + 0.4 * np.minimum(sag, 0.5) - 0.3 * alike + 0.1 * np.log(length / 16)
-    return np.where((whole > _LEAST_DISTANCE) & (longest_step < 0.6), scores, -1)
+    scores = 1 - 2 * longest_step - 0.2 * sides + 0.4 * sag - 0.3 * alike + 0.1 * np.log(length / 16)
+    return np.where((whole > _LEAST_DISTANCE) & (longest_step < _LONGEST_STEP), scores, -1)
 
 
 def _has_linear_root(path: _Path, pre: int, post: int) -> bool:
+    """Whether the root of D² from frame `pre` grows in step with time."""
     root = np.linalg.norm(path.points[pre : post + 1] - path.points[pre], axis=1)
-    root, times = root - root.mean(), np.arange(len(root)) - (len(root) - 1) / 2
-    return bool(root @ times > _LEAST_LINEARITY * np.sqrt((root @ root) * (times @ times)))
+    return bool(root.any() and np.corrcoef(root, np.arange(len(root)))[0, 1] > _LEAST_LINEARITY)
 
 
 def _confirm(path: _Path, centre_variance: Floats, first: int, length: int, confidence: float) -> Transition | None:
@@ -157,7 +173,8 @@ def _confirm(path: _Path, centre_variance: Floats, first: int, length: int, conf
     around = slice(begin, first + length + length // 3 + 3)
     if centre_variance[around].min() < _SOLID_DEVIATION**2:
         return None  # a fade
-    pre, post = (begin + end for end in fit_ramp(path.weights(first, first + length, around)))
+    start, stop = fit_ramp(path.weights(first, first + length, around))
+    pre, post = begin + start, begin + stop
     if post - pre < 3 or not _has_linear_root(path, pre, post):
         return None
     return Transition("dissolve", pre, post, confidence, mix=mix_of(path.weights(pre, post, slice(pre + 1, post))))
@@ -192,6 +209,7 @@ def find_dissolves(
         index, first = divmod(int(scores.argmax()), frames)
         length = 4 * quarters[index]
         found.append(_confirm(path, centre_variance, first, length, confidence_of(score, threshold)))
+        # Plateaus that overlap this one are out of the running.
         for row, quarter in zip(scores, quarters, strict=True):
             row[max(first - 4 * quarter + 1, 0) : first + length] = -np.inf
     return without_overlaps(filter(None, found))

@@ -45,9 +45,11 @@ class Edge(NamedTuple):
 
     def transition(self, frames: int, confidence: float) -> Transition:
         """The wipe, cut off at the ends of `frames` frames."""
+        # The least-squares line through the crossings, from one side of the picture to the other.
         centred = _STRIP_CENTRES - 0.5
-        length, middle = centred @ self.crossings / (centred @ centred), self.crossings.mean()
-        length += self.softness
+        slope = float(np.dot(centred, self.crossings) / np.dot(centred, centred))
+        middle = float(self.crossings.mean())
+        length = slope + self.softness
         pre = min(max(round(middle - length / 2), 0), frames - 2)
         post = max(min(round(middle + length / 2), frames - 1), pre + 1)
         times = np.clip([pre, *self.crossings, post], pre, post)
@@ -57,6 +59,7 @@ class Edge(NamedTuple):
 
 @cache
 def _pooling(lines: int) -> Floats:
+    """(STRIPS, lines): each line's weight in the mean of each strip."""
     borders = np.linspace(0, lines, STRIPS + 1)[:, None]
     shares = np.diff(np.clip(borders - np.arange(lines), 0, 1), axis=0)
     return (shares * STRIPS / lines).astype(np.float32)
@@ -78,13 +81,10 @@ def _ridges(sums: Floats, reach: int, floor: float) -> Floats:
     """From running sums: how far the change within `reach` of each frame exceeds that on its busier side."""
     width = 2 * reach + 1
     boxes = sums[width:] - sums[:-width]
+    before, centre, after = boxes[: -2 * width], boxes[width:-width], boxes[2 * width :]
+    excess = np.maximum(centre - np.maximum(before, after), 0)
     ridges = np.zeros_like(sums)
-    centre, inner = boxes[width:-width], ridges[width + reach + 1 : -width - reach]
-    np.maximum(boxes[: -2 * width], boxes[2 * width :], out=inner)
-    np.minimum(inner, centre, out=inner)
-    np.subtract(centre, inner, out=inner)
-    centre += floor
-    inner /= centre
+    ridges[width + reach + 1 : -width - reach] = excess / (centre + np.float32(floor))
     return ridges
 
 
@@ -120,26 +120,36 @@ def slanted_edges(
     for family, image in enumerate(images):
         change[:, pad:-pad, family] = image
     offsets = np.rint(np.outer(lengths, _STRIP_CENTRES - 0.5)).astype(int) + pad
-    scores = np.zeros((len(lengths), 2, frames, len(images)), np.float32)
-    rows = offsets.tolist()
-    for strip, sums in enumerate(np.cumsum(change, axis=1)):
-        ridges = {reach: _ridges(sums, reach, floor) for reach in set(reaches)}
-        for (forward, backward), reach, starts in zip(scores, reaches, rows, strict=True):
-            forward += ridges[reach][starts[strip] :][:frames]
-            backward += ridges[reach][starts[-1 - strip] :][:frames]
+    scores = _votes(change, offsets, reaches, floor, frames)
     best = scores.max(axis=(0, 1)).max(axis=1) / STRIPS
     edges = []
     while (score := float(best.max())) >= threshold:
         middle = int(best.argmax())
         candidates = scores[:, :, middle]
         index, reverse, family = map(int, np.unravel_index(candidates.argmax(), candidates.shape))
-        image = change[:: -1 if reverse else 1, :, family]
+        image = change[::-1, :, family] if reverse else change[:, :, family]
         crossings, width = _crossings(image, middle + offsets[index], reaches[index])
         softness = max(width - lengths[index] / STRIPS - thickness, 0)
         edges.append(Edge(score, family, bool(reverse), crossings - pad - (thickness - 1) / 2, softness))
         half = int(lengths[index] / 2)
         best[max(middle - half, 0) : middle + half + 1] = -np.inf
     return edges
+
+
+def _votes(change: Floats, offsets: Indices, reaches: Sequence[int], floor: float, frames: int) -> Floats:
+    """(shapes, 2 directions, frames, families): the ridges, summed along the edge whose middle is at that frame.
+
+    `offsets` is (shapes, STRIPS): where in the padded `change` an edge with its middle at frame 0 meets each strip.
+    """
+    scores = np.zeros((len(offsets), 2, frames, change.shape[2]), np.float32)
+    starts_by_shape = offsets.tolist()
+    for strip, sums in enumerate(np.cumsum(change, axis=1)):
+        ridges = {reach: _ridges(sums, reach, floor) for reach in set(reaches)}
+        for (forward, backward), reach, starts in zip(scores, reaches, starts_by_shape, strict=True):
+            forward_start, backward_start = starts[strip], starts[STRIPS - 1 - strip]
+            forward += ridges[reach][forward_start : forward_start + frames]
+            backward += ridges[reach][backward_start : backward_start + frames]
+    return scores
 
 
 def _crossings(image: Floats, expected: Indices, reach: int) -> tuple[Floats, float]:

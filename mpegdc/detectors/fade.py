@@ -58,15 +58,22 @@ class _Ramp(NamedTuple):
 
 
 def fade_signals(y: Planes, cb: Planes, cr: Planes, *, border: float = 0) -> FadeSignals:
-    """Measure DC images of any size, without the share `border` at each side."""
+    """Alattar's signals, the mean and the variance of each quarter, from DC images of any size.
+
+    The share `border` at each side of the picture is left out.
+    """
     y, cb, cr = (centre(plane, border) for plane in to_grid(y, cb, cr))
-    return FadeSignals(*quarter_moments(y), quarter_moments(cb)[0], quarter_moments(cr)[0])
+    mean, variance = quarter_moments(y)
+    mean_cb, _ = quarter_moments(cb)
+    mean_cr, _ = quarter_moments(cr)
+    return FadeSignals(mean, variance, mean_cb, mean_cr)
 
 
 def second_difference(variance: Floats) -> Floats:
     """d2(n) = v(n) - 2 v(n - 1) + v(n - 2), with frame 0 standing in for the frames before it.
 
     Over a fade-in of M frames to a variance s it is 2 s / M², and at frame M + 1 it is the spike s (1 - 2 M) / M².
+    These are Alattar's equations 7 and 8, derived anew.
 
     >>> second_difference(np.array([0.0, 1, 4, 9, 9, 9]))
     array([ 0.,  1.,  2.,  2., -5.,  0.])
@@ -93,7 +100,8 @@ def _rises(contrast: Floats, max_gap: int) -> Iterator[tuple[int, int]]:
     collapses = steps < -0.25 * contrast[:-1] - 1
     for start, end in zip(*true_runs(rising & ~collapses), strict=True):
         stretch = contrast[start : end + 1]
-        lowest = int(stretch[: stretch.argmax() + 1].argmin())
+        highest = int(stretch.argmax())
+        lowest = int(stretch[: highest + 1].argmin())
         if stretch[lowest] < min(_DEPTH * stretch.max(), stretch.max() - _LEAST_RISE):
             yield int(start + lowest), int(min(end, start + lowest + _LONGEST_RAMP))
 
@@ -120,6 +128,7 @@ def _fading_quarters(distance: Floats) -> int:
 def _fade_ins(
     mean: Floats, variance: Floats, contrast: Floats, *, quarters: int, min_length: int, max_gap: int, tolerance: float
 ) -> Iterator[_Ramp]:
+    """The ramps that rise from a solid colour. On signals reversed in time, they are the fade-outs."""
     for start, end in _rises(contrast, max_gap):
         span = slice(start, end + 1 + _TAIL)
         distance = _distance(mean[span], variance[span], mean[start])
@@ -130,6 +139,7 @@ def _fade_ins(
         step = full / (pure - deep + 1)
         if start < 2 or contrast[start - 2 : start].max() > contrast[start] + step / 2:
             allowed += step
+        # The contrast that is left at the deepest frame, as a share of what may be.
         left = contrast[start] / min(allowed, _DEPTH * max(full, _LEAST_RISE))
         if pure - deep >= min_length and left < 1 and _fading_quarters(distance[deep : pure + 1]) >= quarters:
             yield _Ramp(start + deep, start + pure, 1 - left / 2)
@@ -144,13 +154,16 @@ def _are_one_fade(first: _Ramp, second: _Ramp, contrast: Floats, max_hold: int, 
 
 def _far_end(ramp: _Ramp, contrast: Floats, max_hold: int, tolerance: float) -> int:
     """A lone half reaches through its solid frames to the cut, or to the end of the file, beyond them."""
-    step, limit = (-1, 0) if ramp.fades_in else (1, len(contrast) - 1)
-    beyond = (ramp.deep + step * np.arange(max_hold + 2)).clip(0, len(contrast) - 1)
+    last = len(contrast) - 1
+    step = -1 if ramp.fades_in else 1
+    limit = 0 if ramp.fades_in else last
+    beyond = (ramp.deep + step * np.arange(max_hold + 2)).clip(0, last)
     is_end = (contrast[beyond] > contrast[ramp.deep] + tolerance) | (beyond == limit)
     return int(beyond[is_end.argmax()])
 
 
 def _describe(pre: int, post: int, confidence: float, signals: FadeSignals, contrast: Floats) -> Transition:
+    """The fade with its colour, its solid frames and the colour's weight in each frame."""
     mean, variance, cb, cr = (signal[pre : post + 1] for signal in signals)
     deepest = int(contrast[pre : post + 1].argmin())
     distance = _distance(mean, variance, mean[deepest]).mean(axis=1)
@@ -158,7 +171,7 @@ def _describe(pre: int, post: int, confidence: float, signals: FadeSignals, cont
     pure = np.where(np.arange(len(distance)) < deepest, distance[0], distance[-1])
     weight = 1 - distance / np.maximum(pure, distance.max() / 4 + 1e-6)
     solid = pre + np.flatnonzero(weight >= _SOLID_WEIGHT)
-    colour = rgb_of(*(float(np.sort(signal[deepest])[1:3].mean()) for signal in (mean, cb, cr)))
+    colour = rgb_of(*(float(np.median(signal[deepest])) for signal in (mean, cb, cr)))
     mix = mix_of(weight[1:-1])
     return Transition("fade", pre, post, confidence, colour=colour, solid=(int(solid[0]), int(solid[-1])), mix=mix)
 
@@ -185,7 +198,8 @@ def find_fades(
         tolerance: The deviation, in levels, that a solid frame may have.
     """
     last = len(mean) - 1
-    colour = np.sort(mean, axis=1)[:, 1:3].mean(axis=1, keepdims=True)
+    colour = np.median(mean, axis=1, keepdims=True)
+    # So many of the quarters are at least this near to the colour.
     contrast = np.sort(_distance(mean, variance, colour), axis=1)[:, quarters - 1]
     fade_ins = partial(_fade_ins, quarters=quarters, min_length=min_length, max_gap=max_gap, tolerance=tolerance)
     ramps = list(fade_ins(mean, variance, contrast))

@@ -10,18 +10,20 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
+from scipy import ndimage
+from scipy.spatial.distance import cdist
 
 from mpegdc.detectors.differences import (
     assemble,
     crosses,
     cuts_at,
-    find_spikes,
     is_lasting_spike,
     is_solid,
     lasting,
-    neighbourhoods,
     tones,
+    without_spikes,
 )
 from mpegdc.detectors.series import (
     Floats,
@@ -63,6 +65,7 @@ SHAPE_POINTS = 48
 _GRID = (11, 22)
 _BLOCK_WEIGHTS = np.array([1, 1, 1, 2, 4, 2, 1, 1, 1]) / 14
 _INTERVALS = (1, 8, 32)
+_CUT_LASTS = 8  # frames; one of the intervals
 _PERIODS = (0.8, 1.0, 1.25, 1.6)  # of the fit's fundamental, in lengths of the candidate
 _SHIFTS = (-4, -2, 0, 2, 4)  # points by which a template may slide to align
 _SPIKE_RATIO = 2.0
@@ -105,29 +108,36 @@ class Candidates(NamedTuple):
 
 
 def fourier_signals(y: Planes, cb: Planes, cr: Planes, *, bins: tuple[int, int, int] = (6, 3, 8)) -> FourierSignals:
-    """Measure DC images of any size, with `bins` of hue, saturation and value."""
+    """Eq. 1 of Liu et al., from DC images of any size: the sum over the nine blocks of weight * histogram distance.
+
+    `bins` are those of hue, saturation and value.
+    """
     planes = to_grid(y, cb, cr, _GRID)
     scales = [(interval, 3) for interval in _INTERVALS]
-    changes = region_changes(hsv(*planes)[::-1], region_map(_GRID, (3, 5, 3)), hsv_axes(*bins), scales)
+    hue, saturation, value = hsv(*planes)
+    changes = region_changes((value, saturation, hue), region_map(_GRID, (3, 5, 3)), hsv_axes(*bins), scales)
     differences = np.stack([(change * _BLOCK_WEIGHTS).sum(axis=1) for change in changes], axis=1)
     return FourierSignals(differences, tones(*planes))
 
 
 def gaussian_smooth(signal: Floats, sigma: int) -> Floats:
-    """Eq. 3: a Gaussian that reaches `sigma` frames to each side, scaled to keep a constant signal."""
-    kernel = np.exp(-0.5 * (np.arange(-sigma, sigma + 1) / max(sigma, 1)) ** 2)
-    smooth: Floats = (neighbourhoods(signal, sigma) * kernel).sum(axis=1) / kernel.sum()
+    """Eq. 3 of Liu et al.: the mean weighted by exp(-k² / (2 sigma²)), for offsets k up to `sigma` frames each way."""
+    smooth: Floats = ndimage.gaussian_filter1d(signal, max(sigma, 1), radius=sigma, output=float, mode="mirror")
     return smooth
 
 
 def gradual_curve(differences: Floats, *, sigma: int = 3) -> Floats:
     """The smoothed similarity sequence, without the spikes of cuts and flashes, which would become humps."""
-    steps = np.minimum(differences[:, 0], lasting(differences[:, 1], _INTERVALS[1]))
-    return gaussian_smooth(find_spikes(steps, _SPIKE_RATIO)[1], sigma)
+    lasting_steps = np.minimum(_at(differences, 1), lasting(_at(differences, _CUT_LASTS), _CUT_LASTS))
+    return gaussian_smooth(without_spikes(lasting_steps, _SPIKE_RATIO), sigma)
+
+
+def _at(differences: Floats, interval: int) -> Floats:
+    return differences[:, _INTERVALS.index(interval)]
 
 
 def iterated_threshold(values: Floats) -> float:
-    """Algorithm 1: the threshold that lies halfway between the means of the values above and below it.
+    """Algorithm 1 of Liu et al.: repeats T = (mean of the values above T + mean of the others) / 2 until T settles.
 
     >>> iterated_threshold(np.array([0.0, 1, 2, 9]))
     5.0
@@ -145,57 +155,65 @@ def iterated_threshold(values: Floats) -> float:
 
 
 def cut_threshold(steps: Floats) -> float:
-    """What a cut must exceed in the similarity sequence."""
+    """What a cut must exceed in the similarity sequence: max(0.6 * `iterated_threshold`, 0.15). Both are ours."""
     return max(_CUT_SHARE * iterated_threshold(steps), _CUT_FLOOR)
 
 
 def pair_counts(windows: Floats) -> tuple[Indices, Indices]:
-    """Definition 1: in each row, the pairs that are in rising order, and the inversions.
+    """Definition 1 of Liu et al.: in each row, the pairs that are in rising order, and the inversions.
 
     >>> pair_counts(np.array([[1, 3, 2, 3]]))
     (array([4]), array([1]))
     """
-    earlier, later = (windows.T[places] for places in np.triu_indices(windows.shape[1], 1))
+    earlier_places, later_places = np.triu_indices(windows.shape[1], 1)
+    earlier, later = windows.T[earlier_places], windows.T[later_places]
     return (earlier < later).sum(axis=0), (earlier > later).sum(axis=0)
 
 
 def find_candidates(curve: Floats, *, window: int = 7, mu: float = 5, max_length: int = 160) -> Candidates:
-    """A `window` (odd) rises if it has over `mu` ordered pairs for each inversion and varies enough; falls likewise."""
-    windows = neighbourhoods(curve, window // 2)
+    """Each rise in `gradual_curve`, with each fall that starts within `max_length` frames of its end.
+
+    As in Liu et al., a `window` (odd) rises if ordered pairs > `mu` * inversions and it varies enough; falls likewise.
+    """
+    windows = sliding_window_view(np.pad(curve, window // 2, "reflect"), 2 * (window // 2) + 1)
     ordered, inverted = pair_counts(windows)
     is_steep = windows.std(axis=1) > _VARIATION * windows.mean(axis=1) + _VARIATION_FLOOR
     rise_starts, rise_ends = true_runs(is_steep & (ordered > mu * inverted))
     fall_starts, fall_ends = true_runs(is_steep & (inverted > mu * ordered))
     earliest, beyond = fall_starts.searchsorted([rise_ends, rise_ends + max_length])
-    rises = np.arange(len(rise_starts)).repeat(beyond - earliest)
-    falls = earliest[rises] + np.arange(len(rises)) - rises.searchsorted(rises)
+    pairs = [(rise, fall) for rise in range(len(rise_ends)) for fall in range(earliest[rise], beyond[rise])]
+    rises, falls = np.array(pairs, np.intp).reshape(-1, 2).T
+    last_frame = len(curve) - 1
     return Candidates(
-        (rise_starts - _PAD).clip(0)[rises],
-        ((rise_starts + rise_ends) // 2)[rises],
-        ((fall_starts + fall_ends) // 2).clip(max=len(curve) - 1)[falls],
-        (fall_ends - 1 + _PAD).clip(max=len(curve) - 1)[falls],
+        first=np.maximum(rise_starts[rises] - _PAD, 0),
+        rise=(rise_starts[rises] + rise_ends[rises]) // 2,
+        fall=np.minimum((fall_starts[falls] + fall_ends[falls]) // 2, last_frame),
+        last=np.minimum(fall_ends[falls] - 1 + _PAD, last_frame),
     )
 
 
 @cache
-def _projections(points: int, order: int, periods: tuple[float, ...]) -> Floats:
-    angles = 2 * np.pi * np.linspace(0, 1, points)[:, None] * np.arange(1, order + 1) / np.array(periods)[:, None, None]
-    bases = np.concatenate([np.ones((len(periods), points, 1)), np.cos(angles), np.sin(angles)], axis=2)
-    projections: Floats = bases @ np.linalg.pinv(bases)
-    return projections
+def _projection(points: int, order: int, period: float) -> Floats:
+    """The matrix that takes a curve to its least-squares fit by a Fourier series of this period."""
+    angles = 2 * np.pi * np.outer(np.linspace(0, 1, points), np.arange(1, order + 1)) / period
+    basis = np.column_stack([np.ones(points), np.cos(angles), np.sin(angles)])
+    projection: Floats = basis @ np.linalg.pinv(basis)
+    return projection
 
 
 def fourier_fit(curves: Floats, *, order: int = 4, periods: Sequence[float] = _PERIODS) -> Floats:
-    """Eq. 7 for each row, by least squares: a0 + the sum over i of a_i cos(i w t) + b_i sin(i w t).
+    """Eq. 7 of Liu et al. for each row, by least squares: a0 + the sum over i of a_i cos(i w t) + b_i sin(i w t).
 
     With t from 0 to 1, w is 2 pi over whichever of `periods` fits that row best.
     """
-    fits = curves @ _projections(curves.shape[1], order, tuple(periods))
-    best: Floats = fits[((fits - curves) ** 2).sum(axis=2).argmin(axis=0), np.arange(len(curves))]
+    fits = np.array([curves @ _projection(curves.shape[1], order, period) for period in periods])
+    errors = ((fits - curves) ** 2).sum(axis=2)
+    best: Floats = fits[errors.argmin(axis=0), np.arange(len(curves))]
     return best
 
 
 def normalised(shapes: Floats) -> Floats:
+    """Each row, scaled to run from 0 to 1."""
     raised = shapes - shapes.min(axis=1, keepdims=True)
     scaled: Floats = raised / raised.max(axis=1, keepdims=True).clip(1e-9)
     return scaled
@@ -213,9 +231,10 @@ def shifted_copies(shapes: Floats) -> Floats:
 
 
 def template_differences(shapes: Floats, templates: Floats) -> Floats:
-    """Eq. 9, (shapes, templates): the mean absolute difference at the best alignment."""
-    gaps = shapes.astype(np.float32)[:, None, None] - shifted_copies(templates.astype(np.float32))
-    differences: Floats = np.abs(gaps, out=gaps).mean(axis=3).min(axis=2)
+    """Eq. 9 of Liu et al., as (shapes, templates): the mean of |shape - template| at the best alignment."""
+    points = templates.shape[1]
+    distances = cdist(shapes, shifted_copies(templates).reshape(-1, points), "cityblock") / points
+    differences: Floats = distances.reshape(len(shapes), len(templates), len(_SHIFTS)).min(axis=2)
     return differences
 
 
@@ -263,25 +282,30 @@ def find_fourier(
         raise OptionError(f"templates are rows of {SHAPE_POINTS} points, not of shape {templates.shape}")
     if len(differences) < 2:
         return []
-    steps = differences[:, 0]
+    steps = _at(differences, 1)
     threshold = np.full(len(steps), factor * cut_threshold(steps))
-    is_cut = is_lasting_spike(steps, _SPIKE_RATIO, differences[:, 1], _INTERVALS[1]) & (steps > threshold)
+    is_cut = is_lasting_spike(steps, _SPIKE_RATIO, _at(differences, _CUT_LASTS), _CUT_LASTS) & (steps > threshold)
 
     curve = gradual_curve(differences, sigma=sigma)
     found = find_candidates(curve, window=window, mu=mu, max_length=max_length)
-    is_fade = _sums(is_solid(tone), found) > 0
     lengths = found.fall + 1 - found.rise
-    height, foot = _sums(curve, found) / lengths, np.maximum(curve[found.first], curve[found.last])
-    is_plausible = (foot < _FOOT * height) & (_sums(_changes_picture(differences, is_cut, factor), found) > 0)
-    may_rest = neighbourhoods(is_solid(tone).astype(float), sigma + _PAD).any(axis=1)
-    is_plausible &= _least(np.where(may_rest, np.inf, curve), found) > _LULL * height
-    kept = np.flatnonzero(is_plausible & (is_fade | (_sums(is_cut, found) == 0)))
+    height = _sums(curve, found) / lengths
+    foot = np.maximum(curve[found.first], curve[found.last])
+    is_fade = _sums(is_solid(tone), found) > 0
+    holds_cut = _sums(is_cut, found) > 0
+    changes_picture = _sums(_changes_picture(differences, is_cut, factor), found) > 0
+    # Between the halves of a fade, the curve may rest.
+    near_solid = ndimage.binary_dilation(is_solid(tone), iterations=sigma + _PAD)
+    has_no_lull = _least(np.where(near_solid, np.inf, curve), found) > _LULL * height
+    kept = np.flatnonzero((foot < _FOOT * height) & changes_picture & has_no_lull & (is_fade | ~holds_cut))
     # Of candidates that overlap, the one with the largest area above its feet goes first.
-    kept = kept[np.argsort(((foot - height) * lengths)[kept], kind="stable")]
+    areas = (height - foot) * lengths
+    kept = kept[np.argsort(-areas[kept], kind="stable")]
 
     shapes = candidate_shapes(curve, found.first[kept], found.last[kept], order=order)
     misfits = template_differences(shapes, templates)
-    misfit = np.where(is_fade[kept], misfits.min(axis=1), misfits[:, 0])
+    dissolve_misfit = misfits[:, 0]
+    misfit = np.where(is_fade[kept], misfits.min(axis=1), dissolve_misfit)
     graduals = without_overlaps(
         Transition("dissolve", int(found.rise[index]) - 1, int(found.fall[index]), confidence_of(tolerance, error))
         for index, error in zip(kept, misfit, strict=True)
@@ -299,16 +323,18 @@ def _sums(signal: Floats | NDArray[np.bool_], candidates: Candidates) -> Floats:
 
 def _least(signal: Floats, candidates: Candidates) -> Floats:
     """Between the middle of each rise and the middle of its fall."""
-    return np.minimum.reduceat(
-        signal, np.ravel([np.minimum(candidates.rise + 1, candidates.fall), candidates.fall], "F")
-    )[::2]
+    starts = np.minimum(candidates.rise + 1, candidates.fall)
+    edges = np.column_stack([starts, candidates.fall]).ravel()
+    # Every second result is that of the stretch from one candidate to the next.
+    return np.minimum.reduceat(signal, edges)[::2]
 
 
 def _changes_picture(differences: Floats, is_cut: NDArray[np.bool_], factor: float) -> NDArray[np.bool_]:
     """Where the frames to either side differ as two shots do, with no cut between them."""
     changes = np.zeros(len(differences), bool)
-    for interval, difference in zip(_INTERVALS[1:], differences.T[1:], strict=True):
-        changes |= delayed((difference > factor**0.5 * _LEAST_CHANGE) & ~crosses(is_cut, interval), -(interval // 2))
+    for interval in _INTERVALS[1:]:
+        differs = _at(differences, interval) > factor**0.5 * _LEAST_CHANGE
+        changes |= delayed(differs & ~crosses(is_cut, interval), -(interval // 2))
     return changes
 
 

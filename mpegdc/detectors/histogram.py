@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mpegdc.detectors.differences import lasting, ranked
 from mpegdc.detectors.edges import above_usual, pool_into_strips, slanted_edges
-from mpegdc.detectors.series import Floats, confidence_of, delayed, frames_in, threshold_factor, without_overlaps
+from mpegdc.detectors.series import Floats, confidence_of, frames_in, threshold_factor, without_overlaps
 from mpegdc.detectors.windowed import WindowedDetector
 from mpegdc.features.grid import Planes, to_grid
 from mpegdc.features.lines import ColourSpace, colour_bins, line_families, line_intersections, line_lengths
@@ -22,6 +23,7 @@ _CUT_THRESHOLD = 0.38
 _WIPE_THRESHOLD = 0.58
 _WIPE_FLOOR = 0.15
 _LEAST_WIPE_CHANGE = 0.5
+_NEARBY = 3  # frames on each side of a cut from which it must stand out
 _FLASH_RETURN = 0.6  # of the jump, at most, is left after a flash
 
 
@@ -40,7 +42,10 @@ class HistogramSignals(NamedTuple):
 def histogram_signals(
     y: Planes, cb: Planes, cr: Planes, *, space: ColourSpace = "rg", luma: bool = False, lag: int = 1, window: int = 1
 ) -> HistogramSignals:
-    """Measure DC images of any size.
+    """The spatio-temporal images of Drew et al., section 2, from DC images of any size.
+
+    For each line and frame t, the value is the sum over all bins of min(H_t, H_(t - lag)), where H is the line's
+    histogram, scaled to add up to 1.
 
     Args:
         space: "rg" chromaticity or "cbcr".
@@ -48,8 +53,11 @@ def histogram_signals(
         lag: Each line is compared with itself so many frames before.
         window: 1, 3, 5 or 7 neighbouring lines share a histogram.
     """
-    bins, span, luma_bins = (4, 0.2, 16) if luma else (16, 0.4, 1)
-    colours = colour_bins(*to_grid(y, cb, cr), space=space, bins=bins, span=span, luma_bins=luma_bins)
+    planes = to_grid(y, cb, cr)
+    if luma:
+        colours = colour_bins(*planes, space=space, bins=4, span=0.2, luma_bins=16)
+    else:
+        colours = colour_bins(*planes, space=space, bins=16, span=0.4)
     return HistogramSignals(line_intersections(colours, lag=lag, window=window), colours)
 
 
@@ -60,25 +68,40 @@ def _change(intersections: Floats, shape: tuple[int, ...]) -> Floats:
     return change
 
 
-def _straight_edges(intersections: Floats, shape: tuple[int, ...], lag: int) -> tuple[Floats, Floats]:
-    """How far an edge that starts at each frame stands out: as a cut, and as either side of a flash."""
+class _StraightEdges(NamedTuple):
+    """How far an edge that starts at each frame stands out."""
+
+    as_cut: Floats
+    as_side_of_flash: Floats
+
+
+def _straight_edges(intersections: Floats, shape: tuple[int, ...], lag: int) -> _StraightEdges:
     change = _change(intersections, shape)
-    edge = np.min([delayed(change, -ahead) for ahead in range(lag)], axis=0)
-    padded = np.pad(change, (3, lag + 2))
-    nearby = np.array([padded[3 + step :][: len(change)] for away in range(3) for step in (-1 - away, lag + away)])
+    edge = lasting(change, lag)
+    # An edge is `lag` frames thick. Offsets count from its first frame.
+    offsets = np.arange(-lag - _NEARBY, lag + _NEARBY + 1)
+    distances = np.where(offsets < 0, -offsets, offsets - lag + 1)
+    adjacent = ranked(change, -1, distances == 1, mode="constant")
     # The busiest frame nearby is passed over, as it may be the next cut, or the flash's other side.
-    second_busiest = np.sort(nearby, axis=0)[-2]
-    return edge - np.maximum(nearby[:2].max(axis=0), second_busiest), edge - second_busiest
+    nearby = (distances >= 1) & (distances <= _NEARBY)
+    second_busiest = ranked(change, -2, nearby, mode="constant")
+    return _StraightEdges(edge - np.maximum(adjacent, second_busiest), edge - second_busiest)
 
 
 def cut_strength(intersections: Floats, colours: Planes, *, lag: int = 1) -> Floats:
-    """For each frame, how strong a straight edge starts there: the change of all lines, less that of nearby frames."""
-    return _straight_edges(intersections, colours.shape[1:], lag)[0]
+    """For each frame, how strong a straight edge starts there.
+
+    That is the change, 1 minus the mean intersection of all lines, less the change of the frames nearby. Drew et al.
+    show the edge, and the measure is ours.
+    """
+    return _straight_edges(intersections, colours.shape[1:], lag).as_cut
 
 
 def _change_between(colours: Planes, pairs: list[tuple[int, int]]) -> Floats:
+    """For each pair of frame numbers, the change from the first to the second."""
     pictures = colours.take(np.ravel(pairs), axis=0, mode="clip")
-    return _change(line_intersections(pictures)[1::2], colours.shape[1:])
+    second_against_first = line_intersections(pictures)[1::2]
+    return _change(second_against_first, colours.shape[1:])
 
 
 def _flash_at(colours: Planes, frame: int, longest: int) -> Flash | None:
@@ -89,8 +112,12 @@ def _flash_at(colours: Planes, frame: int, longest: int) -> Flash | None:
         for flash in (Flash(frame, frame + length - 1), Flash(frame - length, frame - 1))
         if flash.first > 0 and flash.last + 1 < len(colours)
     ]
-    jump, *across = _change_between(colours, [(frame - 1, frame), *((f.first - 1, f.last + 1) for f in flashes)])
-    return next((flash for flash, left in zip(flashes, across, strict=True) if left < _FLASH_RETURN * jump), None)
+    around_flashes = [(flash.first - 1, flash.last + 1) for flash in flashes]
+    jump, *changes_across = _change_between(colours, [(frame - 1, frame), *around_flashes])
+    for flash, change in zip(flashes, changes_across, strict=True):
+        if change < _FLASH_RETURN * jump:
+            return flash
+    return None
 
 
 def _wipes(intersections: Floats, colours: Planes, lag: int, threshold: float, longest: int) -> list[Transition]:
@@ -123,17 +150,18 @@ def find_cuts_and_wipes(
     """
     if len(colours) < 2:
         return []
-    strength, jumps = _straight_edges(intersections, colours.shape[1:], lag)
+    edges = _straight_edges(intersections, colours.shape[1:], lag)
     cuts: list[Transition] = []
     flashes: list[Flash] = []
-    for frame in (np.flatnonzero(jumps[1:] >= cut_threshold) + 1).tolist():
-        if flashes and frame <= flashes[-1].last + 1:
+    for frame in np.flatnonzero(edges.as_side_of_flash >= cut_threshold).tolist():
+        if frame == 0 or (flashes and frame <= flashes[-1].last + 1):
             continue
         if flash := _flash_at(colours, frame, max_flash):
             flashes.append(flash)
-        elif strength[frame] >= cut_threshold:
-            cuts.append(Transition("cut", frame - 1, frame, confidence_of(strength[frame], cut_threshold)))
-    return [*without_overlaps(cuts + _wipes(intersections, colours, lag, wipe_threshold, max_length)), *flashes]
+        elif edges.as_cut[frame] >= cut_threshold:
+            cuts.append(Transition("cut", frame - 1, frame, confidence_of(edges.as_cut[frame], cut_threshold)))
+    wipes = _wipes(intersections, colours, lag, wipe_threshold, max_length)
+    return [*without_overlaps(cuts + wipes), *flashes]
 
 
 def detect_cuts_and_wipes(

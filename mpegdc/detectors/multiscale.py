@@ -5,9 +5,11 @@ Y.-C. Xing, E.-Q. Sun, Y. Lu and Z.-M. Lu, "Multi-scale shot segmentation based 
 
 from collections.abc import Iterator, Sequence
 from functools import partial
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from scipy import ndimage
 
 from mpegdc.detectors.differences import (
     assemble,
@@ -19,6 +21,7 @@ from mpegdc.detectors.differences import (
     is_solid,
     lasting,
     tones,
+    without_spikes,
 )
 from mpegdc.detectors.series import Floats, confidence_of, delayed, frames_in, threshold_factor
 from mpegdc.detectors.windowed import WindowedDetector
@@ -42,6 +45,7 @@ __all__ = [
 INTERVALS = (1, 2, 4, 8, 16, 32)
 """The frames between two that are compared, for each column of the differences."""
 
+_ABRUPT_INTERVALS, _GRADUAL_INTERVALS = (1, 2, 4, 8), (4, 8, 16, 32)
 _GRID = (12, 16)
 _WINDOW = 1024
 _CUT_FLOOR, _CUT_SHARE = 0.18, 0.5  # a flat picture that drifts by one level on every axis stays below the floor
@@ -79,6 +83,9 @@ class Curves(NamedTuple):
 def weighted_difference(distances: Floats, *, suppressed: float = 0.25, suppressed_weight: float = 0.1) -> Floats:
     """The weighted mean of (frames, regions), in which the share `suppressed` that changed most counts for little.
 
+    That is sum(w d) / sum(w), with w = `suppressed_weight` for those regions and 1 for the others. Xing et al. give
+    the idea, and the weights are ours.
+
     >>> weighted_difference(np.array([[0.1, 0.9, 0.1, 0.1]]), suppressed_weight=0).round(3)
     array([0.1])
     """
@@ -102,7 +109,9 @@ def multiscale_signals(
     suppressed: float = 0.25,
     suppressed_weight: float = 0.1,
 ) -> MultiscaleSignals:
-    """Measure DC images of any size.
+    """The differences of Xing et al. at each of `INTERVALS`, from DC images of any size.
+
+    Each is the `weighted_difference` of the subregions' distances, half the L1 distance between their histograms.
 
     Args:
         sides: For each of `INTERVALS`, the subregions along a side of the picture. Larger ones bear more motion.
@@ -121,35 +130,46 @@ def multiscale_signals(
 
 
 def product_curves(differences: Floats) -> Curves:
-    """The paper's curves "1-8" and "4-32", as fourth roots of the products.
+    """The curves "1-8" and "4-32" of Xing et al.: (d1 d2 d4 d8)^(1/4) and (d4 d8 d16 d32)^(1/4), by interval.
 
     In the first, each interval gives the least of its pairs across the boundary. In the second it gives the pair
     centred there, or, if a jump from one frame to the next lies between those two, what the interval below gave.
     """
-    abrupt = np.prod([lasting(differences[:, scale], INTERVALS[scale]) for scale in range(4)], axis=0)
-    gradual = np.prod(_centred(differences)[2:], axis=0)
+    centred = _centred(differences)
+    abrupt = np.prod([lasting(_at(differences, interval), interval) for interval in _ABRUPT_INTERVALS], axis=0)
+    gradual = np.prod([centred[interval] for interval in _GRADUAL_INTERVALS], axis=0)
     return Curves(abrupt**0.25, _sliding_mean(gradual**0.25, _SMOOTHING))
 
 
-def _centred(differences: Floats) -> list[Floats]:
-    spikes, steps = find_spikes(differences[:, 0], _SPIKE_RATIO)
-    curves = [steps]
-    for interval, difference in zip(INTERVALS[1:], differences.T[1:], strict=True):
+def _at(differences: Floats, interval: int) -> Floats:
+    return differences[:, INTERVALS.index(interval)]
+
+
+def _centred(differences: Floats) -> dict[int, Floats]:
+    """By interval, the difference of the pair centred on each boundary; across a spike, that of the interval below."""
+    steps = _at(differences, 1)
+    spikes = find_spikes(steps, _SPIKE_RATIO)
+    curves = {1: without_spikes(steps, _SPIKE_RATIO)}
+    for below, interval in pairwise(INTERVALS):
         ahead = -(interval // 2)
-        curves.append(np.where(delayed(crosses(spikes, interval), ahead), curves[-1], delayed(difference, ahead)))
+        spans_a_spike = delayed(crosses(spikes, interval), ahead)
+        curves[interval] = np.where(spans_a_spike, curves[below], delayed(_at(differences, interval), ahead))
     return curves
 
 
 def _sliding_mean(curve: Floats, window: int) -> Floats:
-    sums = np.append(0, curve.cumsum())
-    starts = np.arange(len(curve)) - window // 2
-    starts, ends = starts.clip(0), (starts + window).clip(max=len(curve))
-    mean: Floats = (sums[ends] - sums[starts]) / (ends - starts)
+    """Near the ends, the mean is of those values that there are."""
+    padded_mean = ndimage.uniform_filter1d(curve, window, output=float, mode="constant")
+    share_inside = ndimage.uniform_filter1d(np.ones(len(curve)), window, mode="constant")
+    mean: Floats = padded_mean / share_inside
     return mean
 
 
 def adaptive_thresholds(curves: Curves, *, window: int = _WINDOW) -> Curves:
-    """For each curve, a floor plus a share of its mean over the `window` frames around each boundary."""
+    """For each curve, floor + share * its mean over the `window` frames around each boundary.
+
+    The window is that of Xing et al., who give no rule; the floors and shares are ours.
+    """
     return Curves(
         _CUT_FLOOR + _CUT_SHARE * _sliding_mean(curves.abrupt, window),
         _GRADUAL_FLOOR + _GRADUAL_SHARE * _sliding_mean(curves.gradual, window),
@@ -179,9 +199,9 @@ def find_multiscale(
         return []
     curves = product_curves(differences)
     cut_threshold, gradual_threshold = (factor * threshold for threshold in adaptive_thresholds(curves, window=window))
-    is_cut = is_lasting_spike(differences[:, 0], _SPIKE_RATIO, differences[:, 3], INTERVALS[3])
+    is_cut = is_lasting_spike(_at(differences, 1), _SPIKE_RATIO, _at(differences, 8), interval=8)
     cuts = cuts_at(is_cut & (curves.abrupt > cut_threshold), curves.abrupt, cut_threshold)
-    change = np.max(_centred(differences), axis=0)
+    change = np.max(list(_centred(differences).values()), axis=0)
     # Long intervals look past the solid frames of a fade, which would hide the valley between its halves.
     gradual = np.where(is_solid(tone), 0, curves.gradual)
     graduals = [
@@ -201,10 +221,16 @@ def _peaks_between_valleys(curve: Floats, threshold: Floats, reach: int) -> Iter
 
 def _half_width(slope: Floats, reach: int) -> int | None:
     """The frames from a peak to halfway down to its valley; None if the curve tops the peak before it has one."""
+    peak = slope[0]
     slope = slope[: reach + 1]
-    slope = slope[: (slope > slope[0]).argmax() or None]
+    higher = np.flatnonzero(slope > peak)
+    if len(higher):
+        slope = slope[: higher[0]]
     valley = slope.min()
-    return int((slope <= valley + (slope[0] - valley) / 2).argmax()) if valley <= _VALLEY * slope[0] else None
+    if valley > _VALLEY * peak:
+        return None
+    halfway = valley + (peak - valley) / 2
+    return int(np.argmax(slope <= halfway))
 
 
 def detect_multiscale(y: Planes, cb: Planes, cr: Planes) -> list[Transition]:

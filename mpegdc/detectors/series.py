@@ -1,4 +1,4 @@
-"""Small tools on signals over time, shared by the methods."""
+"""Small tools on signals over time, shared by the methods. The default method loads them, so they use no SciPy."""
 
 from bisect import bisect_left
 from collections.abc import Iterable
@@ -24,7 +24,7 @@ def frames_in(seconds: float, frame_rate: float) -> int:
 
 
 def confidence_of(score: float, threshold: float) -> float:
-    """A half at the threshold, rising towards 1."""
+    """score² / (score² + threshold²): a half at the threshold, rising towards 1."""
     return round(float(score**2 / (score**2 + threshold**2)), 3)
 
 
@@ -36,28 +36,39 @@ def delayed(signal: NDArray[Any], frames: int) -> NDArray[Any]:
 def true_runs(flags: NDArray[np.bool_], max_gap: int = 0) -> tuple[Indices, Indices]:
     """Starts and exclusive ends of the runs of True, with gaps of up to `max_gap` bridged."""
     where = np.flatnonzero(flags)
-    breaks = np.flatnonzero(np.diff(where) > max_gap + 1)
-    return np.append(where[:1], where[breaks + 1]), np.append(where[breaks], where[-1:]) + 1
+    before_gap = np.flatnonzero(np.diff(where) > max_gap + 1)
+    firsts = np.append(where[:1], where[before_gap + 1])
+    lasts = np.append(where[before_gap], where[-1:])
+    return firsts, lasts + 1
 
 
 def fit_ramp(values: Floats) -> tuple[int, int]:
     """Where the least-squares fit of "flat, straight rise, flat" starts and stops rising.
 
-    There must be two values or more.
+    There must be two values or more. With the hinge h_a(t) = max(t - a, 0), the ramp from a to b is h_a - h_b. The best
+    ramp has the largest covariance with the values over its own deviation, and sums over the hinges give both for
+    every a and b at once.
     """
     count = len(values)
     times = np.arange(count)
-    # A ramp is the difference of two hinges, so the hinges' sums give every ramp's fit at once.
-    sums, squares = np.cumsum(times * 1.0)[::-1], np.cumsum(times**2.0)[::-1]
-    matches = np.append(np.cumsum(np.cumsum((values - values.mean())[:0:-1]))[::-1], 0)
+    hinge_sums = np.cumsum(times, dtype=float)[::-1]
+    hinge_squares = np.cumsum(times**2, dtype=float)[::-1]
+    centred_backwards = (values - values.mean())[:0:-1]
+    hinge_covariances = np.append(np.cumsum(np.cumsum(centred_backwards))[::-1], 0)
+
+    # In these tables the row is a ramp's start, and the column its stop.
     lengths = times - times[:, None]
-    spreads = squares[:, None] - squares - 2 * lengths * sums - (sums[:, None] - sums) ** 2 / count
-    fits = (matches[:, None] - matches) / np.sqrt(np.maximum(spreads, 1e-9))
-    start, stop = divmod(int(np.where(lengths > 0, fits, -np.inf).argmax()), count)
+    ramp_sums = hinge_sums[:, None] - hinge_sums
+    ramp_squares = hinge_squares[:, None] - hinge_squares - 2 * lengths * hinge_sums
+    deviations = np.sqrt(np.maximum(ramp_squares - ramp_sums**2 / count, 1e-9))
+    fits = (hinge_covariances[:, None] - hinge_covariances) / deviations
+    fits[lengths <= 0] = -np.inf
+    start, stop = divmod(int(fits.argmax()), count)
     return start, stop
 
 
 def mix_of(weights: Floats) -> tuple[float, ...]:
+    """Weights as a `Transition` holds them: from 0 to 1, to three places."""
     return tuple(np.clip(weights, 0, 1).astype(float).round(3).tolist())
 
 

@@ -69,7 +69,8 @@ class WindowedDetector:
         if waiting:
             planes = _joined(self._pictures)
             self._signals.append([signal[-waiting:] for signal in self._measure(*planes)])
-            self._pictures = [[plane[max(len(plane) - self._history, 0) :] for plane in planes]]
+            history_start = max(len(planes[0]) - self._history, 0)
+            self._pictures = [[plane[history_start:] for plane in planes]]
             self._measured = self._received
 
     def _decide_until(self, end: int) -> list[Transition]:
@@ -86,7 +87,8 @@ class WindowedDetector:
             elif max(begin, self._last_post) <= origin + event.pre < end:
                 found.append(_shifted(event, origin))
                 self._last_post = found[-1].post
-        self._signals = [[signal[max(end - self._margin - origin, 0) :] for signal in signals]]
+        next_window_start = max(end - self._margin - origin, 0)
+        self._signals = [[signal[next_window_start:] for signal in signals]]
         self._decided = end
         return found
 
@@ -96,5 +98,8 @@ def _joined(parts: list[Signals]) -> Signals:
 
 
 def _shifted(transition: Transition, frames: int) -> Transition:
-    solid = transition.solid and (transition.solid[0] + frames, transition.solid[1] + frames)
+    solid = None
+    if transition.solid:
+        first, last = transition.solid
+        solid = (first + frames, last + frames)
     return replace(transition, pre=transition.pre + frames, post=transition.post + frames, solid=solid)

@@ -35,7 +35,7 @@ class WipeSignals(NamedTuple):
 
 
 def wipe_signals(y: Planes, cb: Planes, cr: Planes) -> WipeSignals:
-    """Measure DC images of any size."""
+    """The paper's activity vectors, and colours in 5 x 5 bins of chroma by 10 of luma, from DC images of any size."""
     y, cb, cr = to_grid(y, cb, cr)
     return WipeSignals(*motion_activity(y), colour_bins(y, cb, cr, space="cbcr", bins=5, span=0.2, luma_bins=10))
 
@@ -43,20 +43,23 @@ def wipe_signals(y: Planes, cb: Planes, cr: Planes) -> WipeSignals:
 def edge_activity(first: NDArray[np.int32], second: NDArray[np.int32], *, band: float = 0.15) -> Floats:
     """From SK1 and SK2, or SW1 and SW2: the activity above the acceptance band, as (16 strips, frames).
 
-    The two halves are joined by their geometric mean, so that motion in one half alone does not count.
+    The two halves are joined as sqrt(first * second), so that motion in one half alone does not count.
     The band reaches `band` above the median strip of the same frame, and so follows the content.
     """
-    return above_usual(pool_into_strips(np.sqrt(first.astype(np.float32) * second.astype(np.float32))), band)
+    both_halves = np.sqrt(first.astype(np.float32) * second.astype(np.float32))
+    return above_usual(pool_into_strips(both_halves), band)
 
 
 def dominant_colours(colours: Planes, *, count: int = 8) -> Floats:
-    """The share of a region in each of the 256 quantised colours, but zero for all except the `count` commonest."""
+    """After MPEG-7's Dominant Colour: a region's share in each of 256 colours, but 0 beyond the `count` commonest."""
     shares = np.bincount(colours.ravel(), minlength=256) / max(colours.size, 1)
-    shares[np.argsort(-shares, kind="stable")[count:]] = 0
+    commonest_first = np.argsort(-shares, kind="stable")
+    shares[commonest_first[count:]] = 0
     return shares
 
 
 def _likeness(first: Floats, second: Floats) -> float:
+    """The intersection of two sets of dominant colours, from 0 to 1."""
     return float(np.minimum(first, second).sum() / max(first.sum(), second.sum()))
 
 
@@ -65,16 +68,20 @@ def _colour_change(colours: Planes, wipe: Transition) -> float:
     side ahead. From -1 to 1."""
     middle = wipe.pre + int(np.searchsorted([0, *wipe.mix], 0.5))
     pictures = colours[[wipe.pre, middle, wipe.post]]
+    # Turn the pictures so that the edge moves down.
     if wipe.direction in ("left", "right"):
         pictures = pictures.swapaxes(1, 2)
     if wipe.direction in ("left", "up"):
         pictures = pictures[:, ::-1]
     side = pictures.shape[1] * 7 // 16
-    changes = []
-    for sign, region in ((1, pictures[:, :side]), (-1, pictures[:, -side:])):
-        old, now, new = map(dominant_colours, region)
-        changes.append(sign * (_likeness(now, new) - _likeness(now, old)))
-    return sum(changes) / 2
+    behind, ahead = pictures[:, :side], pictures[:, -side:]
+    return (_lean_to_new_shot(behind) - _lean_to_new_shot(ahead)) / 2
+
+
+def _lean_to_new_shot(region: Planes) -> float:
+    """`region` is one part of three pictures: before, during and after the wipe."""
+    old, now, new = map(dominant_colours, region)
+    return _likeness(now, new) - _likeness(now, old)
 
 
 def find_wipes(

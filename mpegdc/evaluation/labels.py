@@ -2,6 +2,7 @@
 
 import heapq
 import re
+import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -70,7 +71,8 @@ class Entry:
 
 
 def plain_words(text: str) -> str:
-    return " ".join(re.split(r"[\s_-]+", text.casefold())).strip(" '")
+    plain = unicodedata.normalize("NFKC", text).casefold()
+    return " ".join(re.split(r"[\s_-]+", plain)).strip(" '.")
 
 
 def frame_number(text: str) -> int | None:

@@ -30,6 +30,8 @@ class Activity(NamedTuple):
 def motion_activity(y: Planes, *, lag: int = 1) -> Activity:
     """Compare each frame of `y` with the one `lag` before it, or with frame 0 where there is none.
 
+    Each value is the sum of |y(t) - y(t - lag)| over half a line; docs/methods/wipe.md has the source.
+
     >>> motion_activity(np.array([[[0, 0], [0, 0]], [[1, 2], [3, 4]]], np.uint8)).sk2[1]
     array([3, 4], dtype=int32)
     """

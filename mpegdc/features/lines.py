@@ -85,7 +85,9 @@ def colour_bins(
     if not y.shape == cb.shape == cr.shape or bins < 1:
         raise OptionError("colours need three planes of one shape, and at least one bin")
     grey = _GREY[space]
-    origin = grey - span * (min(bins // 2, int(grey * bins / max(span, grey))) + 0.5) / bins
+    # Half of the bins lie below grey, unless they would then reach below 0.
+    bins_below_grey = min(bins // 2, int(grey * bins / max(span, grey)))
+    origin = grey - span * (bins_below_grey + 0.5) / bins
     result = np.empty_like(y)
     _core.colour_bins(y.ravel(), cb.ravel(), cr.ravel(), space == "rg", bins, origin, span, luma_bins, result.ravel())
     return result
@@ -93,6 +95,8 @@ def colour_bins(
 
 def line_intersections(bins: Planes, *, lag: int = 1, window: int = 1) -> NDArray[np.float32]:
     """Swain and Ballard's intersection, from 0 to 1, of each line's histogram with its own `lag` frames before.
+
+    That is the sum over all bins of the smaller of the two counts, divided by the line's number of samples.
 
     Args:
         bins: Each sample's bin, as from `colour_bins`.

@@ -22,7 +22,8 @@ def quarter_moments(planes: Planes) -> tuple[NDArray[np.float64], NDArray[np.flo
     sums = np.empty((frames, 8), np.int64)
     _core.quarter_sums(planes, sums)
     samples = np.outer([rows // 2, rows - rows // 2], [columns // 2, columns - columns // 2]).ravel().clip(1)
-    return sums[:, :4] / samples, (sums[:, 4:] * samples - sums[:, :4] ** 2) / samples**2
+    totals, squares = np.split(sums, 2, axis=1)
+    return totals / samples, (squares * samples - totals**2) / samples**2
 
 
 def whole_variance(planes: Planes) -> NDArray[np.float64]:

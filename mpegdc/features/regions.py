@@ -4,9 +4,11 @@ A sample is shared between the two nearest bins of each axis. DC images have lar
 two between I frames; with hard bins, such an area on the edge of a bin would look like a cut.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,7 +31,7 @@ __all__ = [
 
 Histograms = NDArray[np.uint32]
 
-_LANES = 8
+_FIRST_AXIS_BINS = 8
 _AXIS_BINS = 16
 _SHARES = 16
 SAMPLE_WEIGHT = _SHARES**3
@@ -40,15 +42,21 @@ _CHUNK = 16  # frames whose histograms stay in the cache together
 
 @dataclass(frozen=True, eq=False)
 class ColourAxes:
-    """How three planes fall into bins, as the tables that csrc/kernels/regions.h describes."""
+    """How three planes fall into bins, as the tables that csrc/kernels/regions.h describes.
 
-    lanes: NDArray[np.uint32]
+    Attributes:
+        first_shares: For each level of the first plane, its share in each of that axis's 8 bins.
+        places: For each level of the second plane, then of the third, its place on the axis in sixteenths of a bin.
+        bin_groups: For each pair of bins on the second and third axes, the group of 8 histogram bins that it counts in.
+    """
+
+    first_shares: NDArray[np.uint32]
     places: NDArray[np.uint8]
-    cells: NDArray[np.uint8]
+    bin_groups: NDArray[np.uint8]
 
     @property
     def bins(self) -> int:
-        return (int(self.cells.max()) + 1) * _LANES
+        return (int(self.bin_groups.max()) + 1) * _FIRST_AXIS_BINS
 
 
 def _places(positions: NDArray[np.float64], bins: int) -> NDArray[np.uint8]:
@@ -57,12 +65,13 @@ def _places(positions: NDArray[np.float64], bins: int) -> NDArray[np.uint8]:
 
 
 def _axes(
-    first: NDArray[np.uint8], second: NDArray[np.uint8], third: NDArray[np.uint8], cells: NDArray[np.int_]
+    first: NDArray[np.uint8], second: NDArray[np.uint8], third: NDArray[np.uint8], bin_groups: NDArray[np.int_]
 ) -> ColourAxes:
-    lanes = (_SHARES - abs(first[:, None] - _SHARES * np.arange(_LANES))).clip(0)
+    bin_centres = _SHARES * np.arange(_FIRST_AXIS_BINS)
+    first_shares = np.maximum(_SHARES - abs(first[:, None] - bin_centres), 0)
     table = np.zeros((_AXIS_BINS + 1, _AXIS_BINS + 1), np.uint8)
-    table[: cells.shape[0], : cells.shape[1]] = cells
-    return ColourAxes(lanes.astype(np.uint32).ravel(), np.concatenate([second, third]), table.ravel())
+    table[: bin_groups.shape[0], : bin_groups.shape[1]] = bin_groups
+    return ColourAxes(first_shares.astype(np.uint32).ravel(), np.concatenate([second, third]), table.ravel())
 
 
 @cache
@@ -72,14 +81,14 @@ def ycbcr_axes(luma_step: int = 32, chroma_step: int = 16, chroma_bins: int = 5)
     if luma_step < 32 or chroma_step < 1 or not 1 <= chroma_bins <= _AXIS_BINS:
         raise OptionError(f"the luma step is at least 32, the chroma step positive, with 1 to {_AXIS_BINS} chroma bins")
     chroma = _places((_LEVELS - 128) / chroma_step + chroma_bins // 2, chroma_bins)
-    cells = np.arange(chroma_bins**2).reshape(chroma_bins, chroma_bins)
-    return _axes(_places((_LEVELS - 16) / luma_step, _LANES), chroma, chroma, cells)
+    bin_groups = np.arange(chroma_bins**2).reshape(chroma_bins, chroma_bins)
+    return _axes(_places((_LEVELS - 16) / luma_step, _FIRST_AXIS_BINS), chroma, chroma, bin_groups)
 
 
 @cache
 def hsv_axes(hue_bins: int = 6, saturation_bins: int = 3, value_bins: int = 8) -> ColourAxes:
     """For planes V, S and H, in that order. Hue goes round in a circle, and grey has one bin whatever its hue."""
-    if not (1 <= hue_bins < _AXIS_BINS and 2 <= saturation_bins <= _AXIS_BINS and 1 <= value_bins <= _LANES):
+    if not (1 <= hue_bins < _AXIS_BINS and 2 <= saturation_bins <= _AXIS_BINS and 1 <= value_bins <= _FIRST_AXIS_BINS):
         raise OptionError("there are 1 to 15 bins of hue, 2 to 16 of saturation and 1 to 8 of value")
     saturation, hue = np.ogrid[:saturation_bins, : hue_bins + 1]
     return _axes(
@@ -133,7 +142,7 @@ def region_histograms(
     first, second, third = (plane.reshape(len(plane), plane.shape[1] * plane.shape[2]) for plane in _same_shape(planes))
     if out is None:
         out = np.empty((len(first), int(regions.max()) + 1, axes.bins), np.uint32)
-    _core.region_histograms(first, second, third, regions.ravel(), axes.lanes, axes.places, axes.cells, out)
+    _core.region_histograms(first, second, third, regions.ravel(), axes.first_shares, axes.places, axes.bin_groups, out)
     return out
 
 
@@ -186,18 +195,23 @@ def region_changes(
 
     A side below that of `regions` is reached by `coarsen`, from the next finer one.
     """
-    frames, finest = len(planes[0]), round((int(regions.max()) + 1) ** 0.5)
+    frames = len(planes[0])
+    finest = math.isqrt(int(regions.max()) + 1)
+    sides = sorted({finest, *(side for _, side in scales)}, reverse=True)
+    # For each side, a ring of whole chunks that holds the present chunk and as many frames before it as a lag needs.
     rings: dict[int, Histograms] = {}
-    for level in sorted({finest, *(side for _, side in scales)}, reverse=True):
-        reach = min(max((lag for lag, side in scales if side == level), default=0), frames)
-        rings[level] = np.zeros((_CHUNK + -(-reach // _CHUNK) * _CHUNK, level**2, axes.bins), np.uint32)
+    for side in sides:
+        longest_lag = max((lag for lag, its_side in scales if its_side == side), default=0)
+        chunks = 1 + math.ceil(min(longest_lag, frames) / _CHUNK)
+        rings[side] = np.zeros((chunks * _CHUNK, side**2, axes.bins), np.uint32)
     common = [np.empty((frames, side**2), np.uint32) for _, side in scales]
     for first in range(0, frames, _CHUNK):
-        chunk = slice(first, first + _CHUNK)
-        finer, *coarser = (ring[first % len(ring) :][: min(_CHUNK, frames - first)] for ring in rings.values())
-        region_histograms([plane[chunk] for plane in planes], regions, axes, out=finer)
-        for level, room in zip(list(rings)[1:], coarser, strict=True):
-            finer = coarsen(finer, level, out=room)
+        count = min(_CHUNK, frames - first)
+        chunk = slice(first, first + count)
+        room = {side: ring[first % len(ring) :][:count] for side, ring in rings.items()}
+        region_histograms([plane[chunk] for plane in planes], regions, axes, out=room[finest])
+        for finer, coarser in pairwise(sides):
+            coarsen(room[finer], coarser, out=room[coarser])
         for (lag, side), weights in zip(scales, common, strict=True):
             _core.intersect_histograms(rings[side], first, lag, weights[chunk])
     return [_distances(weights, rings[side][:1]) for (_, side), weights in zip(scales, common, strict=True)]

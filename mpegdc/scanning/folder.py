@@ -98,6 +98,8 @@ class ScanFolder:
             version = manifest[_VERSION_KEY]
         except _UNREADABLE:
             raise FormatError(f"{name}: damaged; delete it and {SUMMARY}, and scan again") from None
+        if not isinstance(version, int):
+            raise FormatError(f"{name}: its version, {version!r}, is not a number")
         if version not in range(1, VERSION + 1):
             raise FormatError(f"{self.path}: a scan of version {version!r}, from a newer release: upgrade mpegdc")
         return manifest
@@ -208,10 +210,13 @@ class ScanFolder:
 
 def _read_summary(text: str) -> list[Record]:
     """A spreadsheet may have saved it with another delimiter, decimal commas or empty rows."""
+    text.encode()  # Raises if it was saved in a code page, whose names would be no file's.
     delimiter = max(",;\t", key=text.partition("\n")[0].count)
-    rows = [row for row in csv.DictReader(io.StringIO(text, newline=""), delimiter=delimiter) if any(row.values())]
+    lines = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
+    header, *body = (cells for cells in lines if "".join(cells).strip())
+    rows = [{name.strip().lower(): cell for name, cell in zip(header, cells, strict=False)} for cells in body]
     decimals = [name for name, kind in _COLUMNS.items() if kind is float]
-    return [_typed(row | {name: str(row[name]).replace(",", ".") for name in decimals}) for row in rows]
+    return [_typed(row | {name: row[name].replace(",", ".") for name in decimals}) for row in rows]
 
 
 def _typed(values: Mapping[str, Any]) -> Record:
