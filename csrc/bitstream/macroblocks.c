@@ -319,13 +319,13 @@ static Variant variant_of(const MdcPicture *picture)
                      header->structure != MDC_FRAME, 0};
 }
 
-MdcSliceStart mdc_read_slice_start(const MdcPicture *picture, size_t index)
+MdcSliceStart mdc_read_slice_start(const MdcPicture *picture, size_t index, int macroblocks)
 {
     const uint8_t *const start = picture->bytes + picture->slices[index].start;
     MdcSliceContext context; /* the header needs no more of it than this */
     context.picture = picture;
     context.cells.columns = mdc_macroblock_columns(&picture->sequence);
-    context.macroblocks = mdc_macroblock_count(picture);
+    context.macroblocks = macroblocks;
     Slice slice = {.bits = mdc_bits_at(start)};
     const int first = read_slice_header(&context, &slice, variant_of(picture));
     return (MdcSliceStart){first, mdc_slice_row(picture, index), slice.quantiser, mdc_bits_since(&slice.bits, start)};

@@ -32,7 +32,7 @@ static inline int mdc_macroblock_count(const MdcPicture *picture)
     return (int)mdc_cell_count(&picture->sequence) / (picture->header.structure == MDC_FRAME ? 1 : 2);
 }
 
-MdcSliceStart mdc_read_slice_start(const MdcPicture *picture, size_t index);
+MdcSliceStart mdc_read_slice_start(const MdcPicture *picture, size_t index, int macroblocks);
 
 static inline int mdc_slice_row(const MdcPicture *picture, size_t index)
 {

@@ -221,6 +221,8 @@ MDC_AVX2 void mdc_predict_avx2(const MdcCells *cells, const MdcPrediction *predi
 {
     if (prediction->chroma_422)
         predict_rows(*cells, *prediction, 1);
+    else if (prediction->field_picture) /* the same call, but each copy knows the answer */
+        predict_rows(*cells, *prediction, 0);
     else
         predict_rows(*cells, *prediction, 0);
 }

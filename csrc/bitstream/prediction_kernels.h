@@ -18,10 +18,10 @@ void mdc_predict_avx2(const MdcCells *cells, const MdcPrediction *prediction);
 MDC_INLINE int mdc_taps_differ(const MdcPrediction *prediction, uint32_t types, uint32_t fields)
 {
     const uint32_t each = 0x01010101;
-    if (prediction->bidirectional)
-        return 1;
-    /* In a P field, only dual prime refers to both parities. */
-    return prediction->field_picture ? ((fields ^ fields >> 1) & each) != 0 : (types & each * MDC_MB_FIELD_MOTION) != 0;
+    if (!prediction->field_picture)
+        return prediction->bidirectional || types & each * MDC_MB_FIELD_MOTION;
+    /* Only dual prime refers to both parities in one direction. */
+    return ((types & types >> 1 & each * MDC_MB_FORWARD) | ((fields ^ fields >> 1) & each * 5)) != 0;
 }
 
 #endif

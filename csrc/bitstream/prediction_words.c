@@ -195,6 +195,8 @@ void mdc_predict_in_words(const MdcCells *cells, const MdcPrediction *prediction
 {
     if (prediction->chroma_422)
         predict_rows(*cells, *prediction, 1);
+    else if (prediction->field_picture) /* the same call, but each copy knows the answer */
+        predict_rows(*cells, *prediction, 0);
     else
         predict_rows(*cells, *prediction, 0);
 }

@@ -34,6 +34,7 @@ struct MdcLanes {
 
     MdcLaneJob *job, *last_job; /* the queue of slices */
     const Reader *reader;
+    int macroblocks;
     size_t slice;
     MdcSliceStart start;
 
@@ -96,14 +97,14 @@ static int start_slice(MdcLanes *lanes, Lane *lane, MdcCursor *cursor)
     const MdcPicture *const picture = lanes->job->picture;
     const size_t slice = lanes->slice++;
     if (!slice) {
-        lanes->start = mdc_read_slice_start(picture, 0);
+        lanes->macroblocks = mdc_macroblock_count(picture);
+        lanes->start = mdc_read_slice_start(picture, 0, lanes->macroblocks);
         if (lanes->start.first || !(lanes->reader = reader_for(lanes, mdc_syntax_of(picture))))
             return 0;
     }
     const MdcSliceStart start = lanes->start;
-    lanes->start = lanes->slice < picture->slice_count
-                       ? mdc_read_slice_start(picture, lanes->slice)
-                       : (MdcSliceStart){.first = mdc_macroblock_count(picture), .row = start.row};
+    lanes->start = lanes->slice < picture->slice_count ? mdc_read_slice_start(picture, lanes->slice, lanes->macroblocks)
+                                                       : (MdcSliceStart){.first = lanes->macroblocks, .row = start.row};
     const int count = lanes->start.first - start.first;
     const size_t slots = mdc_record_slots(&lanes->reader->syntax);
     if (count < 1 || count > LONGEST_SLICE || lanes->start.row < start.row ||
@@ -144,13 +145,13 @@ static MdcUnpacker *unpacker(void)
     return mdc_unpack_records;
 }
 
-static void finish_slice(Lane *lane, const MdcCursor *cursor)
+static void finish_slice(Lane *lane, const MdcCursor *cursor, MdcUnpacker *unpack)
 {
     const MdcPosition position = cursor->position;
     const uint8_t *const rest = cursor->next + (__builtin_ctzll(position.window) + 7) / 8;
     const int is_whole = position.edge->edges == &mdc_slice_ended && position.slot == cursor->limit &&
-                         rest <= lane->end && mdc_is_all_zero(rest, (size_t)(lane->end - rest));
-    if (is_whole && unpacker()(lane->records, &lane->reader->syntax, &lane->reader->rules, &lane->place))
+                         (rest == lane->end || (rest < lane->end && mdc_is_all_zero(rest, (size_t)(lane->end - rest))));
+    if (is_whole && unpack(lane->records, &lane->reader->syntax, &lane->reader->rules, &lane->place))
         return;
     lane->job->declined = 1;
     const size_t written = (size_t)(position.slot - lane->records) + MDC_FIELD_SLOTS;
@@ -172,6 +173,7 @@ static void parse(MdcLanes *lanes, MdcLaneJob *jobs, size_t count)
     lanes->job = jobs;
     lanes->last_job = jobs + count;
     lanes->slice = 0;
+    MdcUnpacker *const unpack = unpacker();
     int busy = 0;
     for (int i = 0; i < MDC_LANES; i++)
         busy += fill(lanes, &lanes->lanes[i], &lanes->cursors[i]);
@@ -180,7 +182,7 @@ static void parse(MdcLanes *lanes, MdcLaneJob *jobs, size_t count)
         for (int i = 0; i < MDC_LANES; i++) {
             MdcCursor *const cursor = &lanes->cursors[i];
             if (mdc_has_stopped(cursor->position, cursor)) {
-                finish_slice(&lanes->lanes[i], cursor);
+                finish_slice(&lanes->lanes[i], cursor, unpack);
                 busy -= !fill(lanes, &lanes->lanes[i], cursor);
             }
         }

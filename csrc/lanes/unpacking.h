@@ -9,7 +9,7 @@
 
 /* Constant in each loop that is compiled. */
 typedef struct {
-    int is_p, mpeg1, field_modes, field_picture;
+    int is_i, is_p, mpeg1, field_modes, field_picture;
 } Variant;
 
 MDC_WORDS_INLINE MdcWords by_plane(int luma, int chroma)
@@ -106,12 +106,11 @@ MDC_WORDS_INLINE void store_field_motion(const MdcCells *cells, ptrdiff_t cell, 
     MdcWords upper = MDC_PICK_PAIRS(in_frame_lines, in_frame_lines, 0, 0, 2, 2);
     MdcWords lower = MDC_PICK_PAIRS(in_frame_lines, in_frame_lines, 1, 1, 3, 3);
     const int16_t *const first = record + MDC_SLOT_FIELDS, *const last = first + (type & MDC_TWO_VECTORS ? 2 : 0);
-    /* A macroblock that sends no vectors refers to fields of its own parity. */
-    const unsigned implied = variant.is_p ? (type & (MDC_MB_FORWARD | MDC_MB_INTRA) ? 0 : 3)
-                             : type & MDC_MB_SKIPPED
-                                 ? (type & MDC_MB_FORWARD ? 3 : 0) | (type & MDC_MB_BACKWARD ? 12 : 0)
-                                 : 0;
-    unsigned fields = implied & -(unsigned)bottom_field;
+    /* A macroblock that sends no vectors refers to fields of its own parity. Here are their bits, by directions. */
+    static const uint8_t bottom_fields[2][MDC_DIRECTIONS + 1] = {
+        {0}, {[MDC_MB_FORWARD] = 3, [MDC_MB_BACKWARD] = 12, [MDC_DIRECTIONS] = 15}};
+    const int sends_none = variant.is_p ? !(type & (MDC_MB_FORWARD | MDC_MB_INTRA)) : !!(type & MDC_MB_SKIPPED);
+    unsigned fields = bottom_fields[sends_none & bottom_field][variant.is_p ? MDC_MB_FORWARD : type & MDC_DIRECTIONS];
     if (variant.is_p && MDC_UNLIKELY(type & MDC_DUAL_PRIME_VECTOR)) {
         const MdcPredictor same = {vectors[0], vectors[1]};
         const MdcPredictor differential = {record[MDC_SLOT_DUAL_PRIME], record[MDC_SLOT_DUAL_PRIME + 1]};
@@ -178,16 +177,21 @@ MDC_WORDS_INLINE int unpack(int16_t *record, const MdcSyntax *syntax, const MdcV
         row_end = (cell / cells.columns + 1) * cells.columns;
     }
     while (cell < end) {
-        mdc_prefetch(cells.motion + cell);
-        mdc_prefetch(cells.residual + cell);
+        for (int half = 0; half <= variant.field_picture; half++) {
+            mdc_prefetch(cells.motion + cell + half * cells.columns);
+            mdc_prefetch(cells.residual + cell + half * cells.columns);
+        }
         const unsigned previous = type, sent_type = (uint16_t)record[MDC_SLOT_TYPE];
         const unsigned inherited = MDC_MB_SKIPPED | (variant.is_p ? 0 : previous & (MDC_DIRECTIONS | MDC_MB_INTRA));
         const unsigned sent_quantiser = (uint16_t)record[MDC_SLOT_QUANTISER];
         type = sent_type | (inherited & -(unsigned)!sent_type);
         quantiser = sent_quantiser ? sent_quantiser : quantiser;
-        const MdcVectorRule *const rule = &rules->by_type[type & MDC_RULE_BITS];
-        predictors = next_predictors(predictors, record, rule, variant);
-        const MdcWords vectors = shown_vectors(predictors, rule, variant);
+        MdcWords vectors = zero;
+        if (!variant.is_i) {
+            const MdcVectorRule *const rule = &rules->by_type[type & MDC_RULE_BITS];
+            predictors = next_predictors(predictors, record, rule, variant);
+            vectors = shown_vectors(predictors, rule, variant);
+        }
         if (variant.field_picture)
             store_field_motion(&cells, cell, record, type, vectors, bottom_field, variant);
         else
@@ -195,7 +199,7 @@ MDC_WORDS_INLINE int unpack(int16_t *record, const MdcSyntax *syntax, const MdcV
 
         const MdcWords levels = mdc_load_words(record + MDC_SLOT_LEVELS), scale = mdc_each_word((int)quantiser);
         const int field_lines = variant.field_picture || (variant.field_modes && type & MDC_MB_FIELD_DCT);
-        if (MDC_UNLIKELY(type & MDC_MB_INTRA)) {
+        if (variant.is_i || MDC_UNLIKELY(type & MDC_MB_INTRA)) {
             if (type & MDC_MB_SKIPPED)
                 return 0;
             dc = dc_terms(mdc_reorder(levels, every_block), previous & MDC_MB_INTRA ? dc : grey);
@@ -209,6 +213,9 @@ MDC_WORDS_INLINE int unpack(int16_t *record, const MdcSyntax *syntax, const MdcV
                 mdc_store_words(&cells.residual[cell], means);
             }
             store_type(&cells, cell, type, quantiser, variant);
+        } else if (variant.field_picture && !(type & MDC_MB_CODED)) {
+            store_field_residuals(&cells, cell, zero, zero, 1);
+            store_type(&cells, cell, type_of_predicted_cell(type, variant), quantiser, variant);
         } else {
             const MdcWordOrder *const order = (const void *)((const char *)mdc_block_orders + record[MDC_SLOT_PATTERN]);
             const MdcWords dc_levels = mdc_reorder(field_lines ? levels_with_run(levels, 0) : levels, order);
@@ -238,10 +245,12 @@ MDC_WORDS_INLINE int unpack(int16_t *record, const MdcSyntax *syntax, const MdcV
 MDC_WORDS_INLINE int unpack_by_type(int16_t *records, const MdcSyntax *syntax, const MdcVectorRules *rules,
                                     const MdcSlicePlace *place, Variant variant)
 {
-    if (syntax->coding_type != MDC_P_PICTURE)
-        return unpack(records, syntax, rules, place, variant);
-    variant.is_p = 1;
-    return unpack(records, syntax, rules, place, variant);
+    Variant intra = variant, predicted = variant;
+    intra.is_i = predicted.is_p = 1;
+    if (syntax->coding_type == MDC_I_PICTURE)
+        return unpack(records, syntax, rules, place, intra);
+    return syntax->coding_type == MDC_P_PICTURE ? unpack(records, syntax, rules, place, predicted)
+                                                : unpack(records, syntax, rules, place, variant);
 }
 
 MDC_WORDS_INLINE int unpack_slice(int16_t *records, const MdcSyntax *syntax, const MdcVectorRules *rules,
