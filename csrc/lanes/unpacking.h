@@ -22,7 +22,9 @@ MDC_WORDS_INLINE MdcWords next_predictors(MdcWords predictors, const int16_t *re
                                           Variant variant)
 {
     const MdcWords deltas = mdc_load_words(record + MDC_SLOT_DELTAS);
-    MdcWords sum = mdc_wrapping_sum(predictors, mdc_wrapping_sum(deltas, deltas & rule->doubled));
+    MdcWords sum = mdc_wrapping_sum(predictors, deltas);
+    if (variant.mpeg1 || (variant.field_modes && !variant.field_picture))
+        sum = mdc_wrapping_sum(sum, deltas & rule->doubled);
     if (variant.field_modes)
         sum = mdc_select(rule->shared, MDC_PICK_PAIRS(sum, sum, 0, 1, 0, 1), sum);
     return (mdc_wrapping_sum(sum, rule->half) & rule->range) - rule->half;
