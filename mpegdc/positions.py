@@ -13,7 +13,7 @@ PositionLike = int | float | Fraction | str
 _FRAMES = r"(\d{1,15})f?"
 _SECONDS = r"(\d{1,15}\.?\d{0,30}|\.\d{1,30})s?"
 _CLOCK = r"(?:(\d{1,9}):(?=[0-5]?\d:))?(\d{1,9}):([0-5]?\d(?:\.\d{1,30})?)"
-_SMPTE = r"(\d\d):([0-5]\d):([0-5]\d)([:;])(\d{2,3})"
+SMPTE_TIMECODE = r"(\d\d):([0-5]\d):([0-5]\d)([:;])(\d{2,3})"
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ def parse_position(value: PositionLike) -> int | Fraction | Timecode:
             return Fraction(match[1])
         if match := re.fullmatch(_CLOCK, text):
             return int(match[1] or 0) * 3600 + int(match[2]) * 60 + Fraction(match[3])
-        if match := re.fullmatch(_SMPTE, text):
+        if match := re.fullmatch(SMPTE_TIMECODE, text):
             return Timecode(int(match[1]) * 60 + int(match[2]), int(match[3]), int(match[5]), match[4] == ";")
     elif isinstance(value, Real) and not isinstance(value, bool) and 0 <= float(value) < math.inf:
         return int(value) if isinstance(value, Integral) else Fraction(str(value))

@@ -14,6 +14,7 @@ from mpegdc.analysis import Analysis
 from mpegdc.errors import FileError, FormatError, LimitError, MissingFileError
 from mpegdc.exports.result import SCHEMA
 from mpegdc.output import PathName
+from mpegdc.positions import SMPTE_TIMECODE
 from mpegdc.readers.batch import VideoInfo
 from mpegdc.text import looks_like_json, printable
 from mpegdc.timeline import Timeline
@@ -76,16 +77,10 @@ def from_document(document: object) -> Analysis:
     frames = range(start, start + root["frames"].integer(1))
     if frames.stop > MAX_FRAMES:
         raise LimitError(f"a saved result may have at most {MAX_FRAMES:,} frames")
-    video = root["video"]
     return Analysis(
         source=root["source"].text(),
-        info=VideoInfo(
-            codec=video["codec"].text(),
-            container=video["container"].text(),
-            width=video["width"].integer(1),
-            height=video["height"].integer(1),
-            frame_rate=video["frame_rate"].ratio(),
-        ),
+        info=_video_info(root["video"]),
+        parts=tuple(part.text() for part in root["parts"].items()) if "parts" in root else (),
         engine=root["engine"].text(),
         method=root["method"].text(),
         timeline=_timeline(root["timeline"], frames.stop),
@@ -93,6 +88,7 @@ def from_document(document: object) -> Analysis:
         transitions=_transitions(root["transitions"], frames),
         flashes=[_flash(flash, frames) for flash in root["flashes"].items()],
         warnings=[warning.text() for warning in root["warnings"].items()],
+        lost=_lost(root["lost"], frames.stop) if "lost" in root else [],
         per_frame=_per_frame(root["per_frame"], len(frames)) if "per_frame" in root else None,
     )
 
@@ -148,9 +144,51 @@ class _Value:
         return self.value
 
     def choice(self, choices: Sequence[str]) -> Any:
-        if self.value not in choices:
+        if (word := self.word()) not in choices:
             self.refuse(f"one of {', '.join(choices)}")
-        return self.value
+        return word
+
+    def word(self) -> str:
+        """Without the capitals and spaces that a person may type: "Up Left" is "up-left"."""
+        return "-".join(self.text().lower().replace("_", " ").split())
+
+    def effect(self) -> str | None:
+        if not re.fullmatch(r"([a-z0-9][a-z0-9-]{0,39})?", word := self.word()):
+            self.refuse('a short name of letters, digits and hyphens, such as "light-leak"')
+        return word or None
+
+    def timecode(self) -> str:
+        if not re.fullmatch(SMPTE_TIMECODE, text := self.text().strip()):
+            self.refuse('a timecode, such as "10:00:00:00"')
+        return text
+
+    def seconds(self) -> Fraction:
+        """A simple fraction that gives this number, so that a third of a second comes back as just that."""
+        if type(self.value) not in (int, float) or not 0 <= self.value <= _MAX_INTEGER:
+            self.refuse("a number of seconds from 0 up")
+        exact = Fraction(self.value)
+        simpler = (exact.limit_denominator(10**digits) for digits in range(13))
+        return next((fraction for fraction in simpler if float(fraction) == self.value), exact)
+
+
+def _video_info(video: _Value) -> VideoInfo:
+    return VideoInfo(
+        codec=video["codec"].text(),
+        container=video["container"].text(),
+        width=video["width"].integer(1),
+        height=video["height"].integer(1),
+        frame_rate=video["frame_rate"].ratio(),
+        start_offset=video["start_offset"].seconds() if "start_offset" in video else Fraction(0),
+        timecode=video["timecode"].timecode() if "timecode" in video else None,
+    )
+
+
+def _lost(saved: _Value, end: int) -> list[range]:
+    stretches: list[range] = []
+    for record in saved.items():
+        first = record["first"].integer(stretches[-1].stop if stretches else 0, end - 1)
+        stretches.append(range(first, record["last"].integer(first, end - 1) + 1))
+    return stretches
 
 
 def _timeline(saved: _Value, end: int) -> Timeline:
@@ -184,6 +222,8 @@ def _transitions(saved: _Value, frames: range) -> list[Transition]:
             details["direction"] = record["direction"].choice(get_args(Direction))
         if "mix" in record and record["mix"].value != []:
             details["mix"] = tuple(weight.share() for weight in record["mix"].items(post - pre - 1))
+        if "effect" in record:
+            details["effect"] = record["effect"].effect()
         transitions.append(Transition(kind, pre, post, **details))
     return transitions
 

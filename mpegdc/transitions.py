@@ -21,6 +21,7 @@ class Transition:
         direction: Where a straight wipe's edge moves to: "right" starts at the left border.
         mix: For each frame between `pre` and `post`, from 0 to 1: the new shot's weight in a dissolve, the
             colour's weight in a fade, and the share of its way that a wipe has gone. Empty if not measured.
+        effect: What hides the change of shot, if known: a short lower-case name such as "whip" or "light-leak".
     """
 
     kind: Kind
@@ -31,6 +32,7 @@ class Transition:
     solid: tuple[int, int] | None = None
     direction: Direction | None = None
     mix: tuple[float, ...] = ()
+    effect: str | None = None
 
 
 @dataclass(frozen=True)

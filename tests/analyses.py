@@ -44,6 +44,7 @@ def transitions_from(draw, pre):
         details = {"direction": draw(st.none() | st.sampled_from(get_args(Direction)))}
     if draw(st.booleans()):
         details["mix"] = tuple(draw(shares) for _ in range(pre + 1, post))
+    details["effect"] = draw(st.sampled_from([None, "whip", "light-leak"]))
     return Transition(kind, pre, post, draw(shares), **details)
 
 
@@ -60,11 +61,14 @@ def analyses(draw):
     timeline = Timeline(Fraction(1001, 60000))
     pattern = draw(st.sampled_from([[2], [3, 2], [2, 2, 3, 7]]))
     timeline.extend((pattern * end)[:end])
+    offset = Fraction(draw(st.integers(0, 900_000)), 90000)
+    timecode = draw(st.sampled_from([None, "10:00:00:00", "00:59:58;00"]))
     return analysis_with(
         transitions,
-        rate=Fraction(30000, 1001),
         source=draw(st.text(max_size=5) | st.just("caf\udce9\n.mpg")),
         start=start,
+        info=VideoInfo("h264", "mpegts", 352, 288, Fraction(30000, 1001), offset, timecode),
+        parts=draw(st.sampled_from([(), ("a.vob", "b.vob")])),
         timeline=timeline,
         flashes=[Flash(first, min(first + extra, end - 1)) for first, extra in lit],
         warnings=draw(st.lists(st.text(max_size=5), max_size=2)),

@@ -250,3 +250,14 @@ def test_with_very_many_transitions_the_least_confident_get_the_pictures():
     transitions = [Transition("cut", 2 * n, 2 * n + 1, 1 - n / 9000) for n in range(9000)]
     items = list_items(made_analysis(18000, transitions), None)
     assert [len(item.frames) for item in items] == [0] * 5000 + [2] * 4000
+
+
+def test_an_ignored_transition_its_effect_and_its_time_on_the_players_clock(browser, tmp_path):
+    found = [Transition("cut", 9, 10, effect="whip"), 30]
+    analysis = analysis_with(write_video(tmp_path / "film.mpg", 40), found)
+    analysis = replace(analysis, info=replace(analysis.info, start_offset=Fraction(4, 5)))
+    (tmp_path / "labels.csv").write_text("kind,pre,post\nignore,5,15\ncut,29,30\n")
+    with opened(browser, report_of(analysis, tmp_path, "--labels", tmp_path / "labels.csv")) as page:
+        assert texts(page, ".verdict") == ["not scored"]
+        assert "whip" in texts(page, ".about")[0]
+        assert "00:01.200" in texts(page, ".about")[0]

@@ -103,6 +103,7 @@ def test_the_first_schema_still_opens():
     assert analysis.timeline.time(20) * 60000 == 50 * 1001
     assert analysis.per_frame["bits"][-1] == 17
     stored, written = json.loads(SCHEMA_1.read_text()), json.loads(analysis.export("json"))
+    assert written["video"].pop("start_offset") == 0
     assert all(written[name] == value for name, value in stored.items() if name != "generator")
 
 
@@ -194,3 +195,28 @@ def test_the_table():
         "",
         "5 shots: 1 cut, 1 dissolve, 1 fade, 1 wipe; 1 flash",
     ]
+
+
+def test_an_effect_is_in_every_list_of_transitions():
+    analysis = analysis_with([Transition("cut", 9, 10, effect="light-leak"), *cuts(20)])
+    assert [list(row.items())[-1] for row in rows(analysis.export("csv"))] == [("effect", "light-leak"), ("effect", "")]
+    assert [json.loads(line).get("effect") for line in analysis.export("jsonl").splitlines()] == ["light-leak", None]
+    assert analysis.export("table").splitlines()[3].endswith("1.00  light-leak")
+
+
+def test_words_may_be_typed_with_capitals_and_spaces():
+    document = json.loads(analysis_with().export("json"))
+    document["transitions"] = [
+        {"kind": "CUT", "pre": 1, "post": 2, "effect": ""},
+        {"kind": " Wipe", "pre": 5, "post": 9, "direction": "Up Left", "effect": "Light leak"},
+    ]
+    expected = [*cuts(2), Transition("wipe", 5, 9, direction="up-left", effect="light-leak")]
+    assert reloaded(json.dumps(document)).transitions == expected
+    document["transitions"][0]["effect"] = "=1,2"
+    with pytest.raises(FormatError, match=r"transitions\[0\].effect must be a short name"):
+        reloaded(json.dumps(document))
+
+
+def test_lost_frames_are_saved():
+    lost = [range(3, 4), range(50, 84)]
+    assert reloaded(analysis_with(lost=lost).export("json")).lost == lost

@@ -8,6 +8,7 @@ from typing import Any
 
 from mpegdc import __version__
 from mpegdc.analysis import Analysis, Shot
+from mpegdc.readers.batch import VideoInfo
 from mpegdc.timeline import Timeline
 from mpegdc.transitions import Transition
 
@@ -25,7 +26,7 @@ def to_document(analysis: Analysis) -> dict[str, Any]:
         "schema": SCHEMA,
         "generator": f"mpegdc {__version__}",
         "source": analysis.source,
-        "video": asdict(analysis.info) | {"frame_rate": _ratio(analysis.info.frame_rate)},
+        "video": _video_record(analysis.info),
         "engine": analysis.engine,
         "method": analysis.method,
         "start": analysis.start,
@@ -37,6 +38,10 @@ def to_document(analysis: Analysis) -> dict[str, Any]:
         "warnings": list(analysis.warnings),
         "timeline": {"time_base": _ratio(timeline.time_base), "runs": timeline.runs},
     }
+    if analysis.parts:
+        document["parts"] = list(analysis.parts)
+    if analysis.lost:
+        document["lost"] = [{"first": stretch[0], "last": stretch[-1]} for stretch in analysis.lost]
     if analysis.per_frame is not None:
         document["per_frame"] = {
             name: [None if isinstance(value, float) and math.isnan(value) else value for value in column.tolist()]
@@ -47,7 +52,7 @@ def to_document(analysis: Analysis) -> dict[str, Any]:
 
 def transition_record(transition: Transition, timeline: Timeline) -> dict[str, Any]:
     """Fields that the transition does not have are left out."""
-    details = {name: getattr(transition, name) for name in ("colour", "solid", "direction", "mix")}
+    details = {name: getattr(transition, name) for name in ("colour", "solid", "direction", "mix", "effect")}
     return {
         "kind": transition.kind,
         "pre": transition.pre,
@@ -72,6 +77,11 @@ def dumps(document: dict[str, Any]) -> str:
 
 def seconds(time: Fraction) -> float:
     return round(float(time), 6)
+
+
+def _video_record(info: VideoInfo) -> dict[str, Any]:
+    known = {name: value for name, value in asdict(info).items() if value is not None}
+    return known | {"frame_rate": _ratio(info.frame_rate), "start_offset": float(info.start_offset)}
 
 
 def _shot_record(shot: Shot) -> dict[str, Any]:

@@ -32,7 +32,7 @@ def _title(analysis: Analysis) -> str:
 
 
 def _row(analysis: Analysis, transition: Transition) -> tuple[str, ...]:
-    details = []
+    details = [transition.effect] if transition.effect else []
     if transition.kind != "cut":
         details.append(counted(transition.post - transition.pre - 1, "frame"))
     if transition.direction:

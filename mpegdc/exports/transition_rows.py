@@ -10,7 +10,7 @@ from mpegdc.transitions import Transition
 
 
 def render_csv(analysis: Analysis) -> str:
-    lines = ["kind,pre,post,confidence,pre_time,post_time,direction,colour,solid_first,solid_last\n"]
+    lines = ["kind,pre,post,confidence,pre_time,post_time,direction,colour,solid_first,solid_last,effect\n"]
     for transition in analysis.transitions:
         cells = [
             transition.kind,
@@ -21,6 +21,7 @@ def render_csv(analysis: Analysis) -> str:
             transition.direction or "",
             hex_colour(transition.colour) if transition.colour else "",
             *(transition.solid or ("", "")),
+            transition.effect or "",
         ]
         lines.append(",".join(map(str, cells)) + "\n")
     return "".join(lines)

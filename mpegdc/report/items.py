@@ -29,6 +29,7 @@ class Item:
     verdict: str | None = None
     direction: str | None = None
     colour: tuple[int, int, int] | None = None
+    effect: str | None = None
     frames: tuple[int, ...] = ()
 
 
@@ -43,15 +44,15 @@ def list_items(analysis: Analysis, matching: Matching[Transition] | None) -> lis
     items = []
     if matching:
         verdicts = {found: "hit" for _, found in matching.hits} | dict.fromkeys(matching.false_alarms, "false alarm")
+        verdicts |= dict.fromkeys(matching.ignored, "not scored")
         for label in matching.misses:
             items.append(
                 Item(label.kind, max(label.pre, analysis.start), min(label.post, analysis.end - 1), None, "miss")
             )
     for found in analysis.transitions:
         confidence = round(found.confidence, 3)
-        items.append(
-            Item(found.kind, found.pre, found.post, confidence, verdicts.get(found), found.direction, found.colour)
-        )
+        details = found.direction, found.colour, found.effect
+        items.append(Item(found.kind, found.pre, found.post, confidence, verdicts.get(found), *details))
     return sorted(_with_filmstrips(items, range(analysis.start, analysis.end)), key=lambda item: (item.pre, item.post))
 
 

@@ -35,6 +35,7 @@ def render_page(
         "start": analysis.start,
         "end": analysis.end,
         "secondsPerTick": float(analysis.timeline.time_base),
+        "startOffset": float(analysis.info.start_offset),
         "runs": analysis.timeline.runs,
         "facts": _facts(analysis),
         "figures": _figures(analysis, matching),

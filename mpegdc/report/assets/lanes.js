@@ -59,7 +59,7 @@ const errorLane = {
   height: 18,
   draw(context, width) {
     for (const item of state.shown) {
-      if (item.verdict === "hit" || !inView(item)) continue;
+      if (!["miss", "false alarm"].includes(item.verdict) || !inView(item)) continue;
       const [x, length] = extentOf(item, width);
       context.fillStyle = colourOf(item.verdict);
       context.fillRect(x, item.verdict === "miss" ? 0 : 9, length, 9);

@@ -2,7 +2,7 @@
 
 const ROW_HEIGHT = 94;
 const KINDS = ["cut", "dissolve", "fade", "wipe", "other"];
-const VERDICTS = ["hit", "miss", "false alarm"];
+const VERDICTS = ["hit", "miss", "false alarm", "not scored"];
 
 function startFilter() {
   const hidden = new Set();
@@ -53,6 +53,7 @@ function describe(item) {
   const length = item.post - item.pre - 1;
   const extent = `${item.pre} → ${item.post}${length > 0 ? ` · ${length} frame${length > 1 ? "s" : ""}` : ""}`;
   const notes = [item.confidence === null ? "from the labels" : `confidence ${item.confidence.toFixed(2)}`];
+  if (item.effect) notes.push(item.effect);
   if (item.direction) notes.push(item.direction);
   const detail = element("small", {}, notes.join(" · "));
   if (item.colour) {

@@ -76,8 +76,9 @@ function lastUpTo(values, value) {
   return low;
 }
 
-// When each frame starts, from runs of frames that repeat a pattern of durations.
+// When each frame starts on a player's clock, from runs of frames that repeat a pattern of durations.
 const starts = new Float64Array(report.end + 1);
+starts[0] = report.startOffset;
 let timed = 0;
 for (const [frames, pattern] of report.runs) {
   for (let index = 0; index < frames; index++, timed++) {
@@ -96,7 +97,7 @@ function frameAt(seconds) {
 }
 
 function clock(seconds, decimals = 3) {
-  const whole = Math.round(seconds * 1000);
+  const whole = Math.floor(seconds * 1000 + 0.01); // Down, so that FFmpeg seeks to this frame; sums are inexact.
   const two = (value) => String(Math.floor(value)).padStart(2, "0");
   const hours = whole >= 3600000 ? `${Math.floor(whole / 3600000)}:` : "";
   const fraction = decimals ? `.${String(whole % 1000).padStart(3, "0").slice(0, decimals)}` : "";
