@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from mpegdc.errors import OptionError
 from mpegdc.readers.batch import Batch, VideoInfo
+from mpegdc.readers.orientation import UPRIGHT, Orientation
 
 _Sample = TypeVar("_Sample", bound=np.generic)
 
@@ -15,11 +16,19 @@ _Sample = TypeVar("_Sample", bound=np.generic)
 class Crop:
     """Keeps the macroblocks wholly inside a rectangle, so that luma, chroma and vectors stay aligned."""
 
-    def __init__(self, rectangle: tuple[int, int, int, int], info: VideoInfo) -> None:
+    def __init__(
+        self, rectangle: tuple[int, int, int, int], info: VideoInfo, orientation: Orientation = UPRIGHT
+    ) -> None:
+        """`rectangle` is in the picture as a player shows it."""
         width, height, left, top = rectangle
         described = f"the crop {width}:{height}:{left}:{top}"
-        if left + width > info.width or top + height > info.height:
-            raise OptionError(f"{described} reaches outside the {info.width}x{info.height} picture")
+        shown = (info.height, info.width) if orientation.transposed else (info.width, info.height)
+        if left + width > shown[0] or top + height > shown[1]:
+            raise OptionError(f"{described} reaches outside the {shown[0]}x{shown[1]} picture")
+        if orientation.transposed:
+            width, height, left, top = height, width, top, left
+        left = info.width - left - width if orientation.mirrors_x else left
+        top = info.height - top - height if orientation.mirrors_y else top
         self._blocks = (_blocks_inside(top, height, info.height), _blocks_inside(left, width, info.width))
         if not all(self._blocks):
             raise OptionError(f"{described} holds no whole 16x16 macroblock")

@@ -9,6 +9,8 @@ MAX_PICTURE_BYTES = 16 << 20
 # Whole MPEG-1/2 pictures never pass 24: the longest skip is 33 macroblocks in 11 bits.
 MAX_MACROBLOCKS_PER_BYTE = 64
 MACROBLOCKS_OF_GRACE = 1 << 22
+# Lost frames in a row that the PyAV engine counts from a gap in the timestamps alone.
+MAX_LOST_RUN = 250
 
 # Labels, results to be scored and lists of files. A day of video has about 1 MiB of labels.
 MAX_LABEL_FILE_BYTES = 32 << 20

@@ -11,6 +11,7 @@ import numpy as np
 from mpegdc.analysis import Analysis, boundary
 from mpegdc.detectors.registry import create_detector
 from mpegdc.errors import FormatError, OptionError
+from mpegdc.plain_cuts import PlainCuts
 from mpegdc.positions import PositionLike, length_in_frames, resolve_position
 from mpegdc.readers import video as reader
 from mpegdc.readers.batch import Batch
@@ -58,7 +59,7 @@ def detect(
         threads: How many cores to use at most; all by default. The result does not depend on it.
         sensitivity: From 0 to 1; higher finds more.
         min_shot_length: Drop each transition that would make a shorter shot.
-        crop: The part of the picture to look at: (width, height, left, top) in pixels.
+        crop: The part of the picture to look at: (width, height, left, top) in pixels of the upright picture.
         start: Where to begin. Frame numbers and times stay the file's.
         end: Where to stop; this frame is left out.
         video_stream: Which of several video streams, from 0; the main one by default.
@@ -107,18 +108,30 @@ def _stream(source: PathOrFile, settings: Settings, progress: Progress | None) -
 
 
 def analyse(
-    source: PathOrFile, settings: Settings, *, progress: Progress | None = None, observers: Sequence[Observer] = ()
+    source: PathOrFile,
+    settings: Settings,
+    *,
+    progress: Progress | None = None,
+    observers: Sequence[Observer] = (),
+    found: Callable[[Transition, Timeline], None] | None = None,
 ) -> Analysis:
-    """`detect`, with observers: each is called with every batch that the detector gets."""
+    """`detect`, with observers: each is called with every batch that the detector gets.
+
+    `found` is called with each transition as soon as it is certain.
+    """
     meter = None
     if settings.per_frame:
         from mpegdc.per_frame import FrameMeter
 
         meter = FrameMeter()
         observers = [*observers, meter.push]
-    batch_size: BatchSize = "bulk" if settings.end is None and not settings.strict else None
+    batch_size: BatchSize = "bulk" if settings.end is None and not settings.strict and not found else None
     with Pass(source, settings, progress=progress, observers=observers, batch_size=batch_size) as reading:
-        transitions = list(reading)
+        transitions = []
+        for transition in reading:
+            transitions.append(transition)
+            if found:
+                found(transition, reading.timeline)
     end = reading.timeline.frames
     return Analysis(
         source=reading.video.name,
@@ -179,14 +192,23 @@ class Pass:
         if settings.crop is not None:
             from mpegdc.crop import Crop
 
-            crop = Crop(settings.crop, info)
+            crop = Crop(settings.crop, info, self.video.orientation())
         detector = create_detector(settings.method, frame_rate=float(info.frame_rate), sensitivity=settings.sensitivity)
+        # The papers' methods stay as they were published.
+        plain_cuts = PlainCuts(info.frame_rate) if settings.method == "auto" else None
+
+        def certain(found: list[Transition], *, last: bool = False) -> list[Transition]:
+            placed = [_placed(transition, self.start) for transition in found]
+            return plain_cuts.merge(placed, last=last) if plain_cuts else placed
+
         for whole in self._batches_in_range():
             batch = crop(whole) if crop else whole
             for observe in self._observers:
                 observe(batch)
-            yield [_placed(transition, self.start) for transition in detector.push(batch)]
-        yield [_placed(transition, self.start) for transition in detector.finish()]
+            if plain_cuts:
+                plain_cuts.watch(batch, self.video.splices)
+            yield certain(detector.push(batch))
+        yield certain(detector.finish(), last=True)
         self.flashes = [
             Flash(int(flash.first) + self.start, int(flash.last) + self.start) for flash in detector.flashes
         ]

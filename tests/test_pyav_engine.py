@@ -10,8 +10,6 @@ from made_videos import block_means, encoded, moving_picture, read_all, studio_l
 
 from mpegdc import MacroblockType
 from mpegdc.errors import DamageError, Error
-from mpegdc.readers.clock import Clock
-from mpegdc.readers.decoding import Decoded
 
 MPEG = {"qmax": "3", "g": "12", "bf": "2", "sc_threshold": "1000000000"}
 
@@ -124,22 +122,6 @@ def test_a_variable_frame_rate_is_kept():
 def test_times_go_on_where_joined_files_restart(codec):
     _, batch = read(encoded("mpegts", codec) * 3)
     assert seconds(batch) == [Fraction(1, 25)] * 36
-
-
-@pytest.mark.parametrize(
-    "stamps",
-    [
-        [0, 3600, 9_000_000, 9_003_600],
-        [2**33 - 7200, 2**33 - 3600, 0, 3600],
-        [None, 3600, None, 10800],
-        [7, 7, 7, 7],
-        [None] * 4,
-    ],
-)
-def test_the_clock_steps_over_bad_timestamps(stamps):
-    clock = Clock(Fraction(25), Fraction(1, 90000), longest_gap=2)
-    timed = clock.timed(Decoded(stamp=stamp) for stamp in stamps)
-    assert [ticks * clock.time_base for _, ticks in timed] == [Fraction(1, 25)] * 4
 
 
 @pytest.fixture(scope="module")

@@ -13,6 +13,9 @@ typedef struct {
     int coding_type, concealed, faulty;
     int64_t coded_bytes;
     MdcFramePlace place;
+    int64_t shown_at; /* its timestamp, or what stands for one */
+    int hidden;
+    int splice; /* 0, unless it is the I frame after a broken link: then 1 more than the frames that the break spoils */
 } MdcFrame;
 
 typedef struct {
@@ -21,12 +24,13 @@ typedef struct {
     int columns, rows; /* of coded macroblocks */
 } MdcGeometry;
 
-/* Arrays with room for `capacity` frames, shaped as in Batch. */
+/* Arrays with room for `capacity` frames, shaped as in Batch. `timestamps` and `splices` may be null. */
 typedef struct {
     uint8_t *y, *cb, *cr, *macroblock_type, *quantiser;
     float *motion, *damage;
     uint32_t *picture_type;
-    int64_t *bits, *durations;
+    int64_t *bits, *durations, *timestamps;
+    uint8_t *splices;
     size_t count, capacity;
 } MdcOutput;
 

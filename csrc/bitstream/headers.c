@@ -90,7 +90,8 @@ int mdc_parse_sequence_extension(MdcSequence *sequence, const uint8_t *bytes, si
         parsed.chroma_format = field(bits, 2);
         parsed.width |= field(bits, 2) << 12;
         parsed.height |= field(bits, 2) << 12;
-        field(bits, 22); /* bit_rate_extension, marker_bit, vbv_buffer_size_extension, low_delay */
+        field(bits, 21); /* bit_rate_extension, marker_bit, vbv_buffer_size_extension */
+        parsed.low_delay = field(bits, 1);
         parsed.frame_rate_extension_n = field(bits, 2);
         parsed.frame_rate_extension_d = field(bits, 5);
     }
@@ -111,7 +112,7 @@ int mdc_parse_group_header(MdcGroup *group, const MdcSequence *sequence, const u
         return 0;
     const int64_t ticks = mdc_field_ticks(sequence), rate = (MDC_TICKS_PER_SECOND + ticks) / (2 * ticks);
     const int64_t dropped = drop_frame ? rate / 15 * (minutes - minutes / 10) : 0;
-    *group = (MdcGroup){marker ? rate * seconds + pictures - dropped : -1, closed_gop, broken_link};
+    *group = (MdcGroup){marker ? rate * seconds + pictures - dropped : -1, closed_gop, broken_link, drop_frame};
     return 1;
 }
 

@@ -21,13 +21,13 @@ typedef struct {
     int mpeg2, scalable;
     int width, height;
     int frame_rate_code, frame_rate_extension_n, frame_rate_extension_d;
-    int progressive_sequence, chroma_format;
+    int progressive_sequence, chroma_format, low_delay;
     MdcWeights intra_weights[2], non_intra_weights[2]; /* luma, chroma */
 } MdcSequence;
 
 typedef struct {
     int64_t time_code; /* in frames, or -1 */
-    int closed_gop, broken_link;
+    int closed_gop, broken_link, drop_frame;
 } MdcGroup;
 
 typedef struct {
@@ -36,6 +36,7 @@ typedef struct {
     int extended;
     int intra_dc_precision, structure, top_field_first, frame_pred_frame_dct, concealment_motion_vectors;
     int q_scale_type, intra_vlc_format, alternate_scan, repeat_first_field;
+    int64_t decoding_time; /* in ticks, from the header of the packet that holds the picture */
 } MdcPictureHeader;
 
 /* Each takes the bytes after a start code. If they are invalid, it returns 0 and changes nothing. */

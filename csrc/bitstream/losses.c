@@ -109,8 +109,9 @@ static int is_in_order(const MdcFramePlace *frame, const MdcFramePlace *later)
 static int gap_by_references(MdcLosses *losses, const MdcFramePlace *frame, const MdcFramePlace *later, int new_group)
 {
     const int reference = frame->temporal_reference, expected = new_group ? 0 : losses->expected_reference;
-    if (reference < 0 || reference == expected) {
-        losses->expected_reference = (expected + 1) & 1023;
+    const int skips = reference >= 0 && frame->may_skip && !losses->suspicion;
+    if (reference < 0 || reference == expected || skips) {
+        losses->expected_reference = ((skips ? reference : expected) + 1) & 1023;
         losses->steady_frames += losses->steady_frames < STEADY_FRAMES;
         losses->mismatches = 0;
         return 0;
@@ -175,6 +176,14 @@ static int group_lost_its_end(const MdcLosses *losses, const MdcFramePlace *fram
     return lead_of(&losses->clocks[clock], reading_of(frame, clock), frame->frame_ticks) % usual == shortfall;
 }
 
+/* Time codes count pictures, so where they run on, a gap in the timestamps is a pause. */
+static int time_codes_run_on(const MdcLosses *losses, const MdcFramePlace *frame)
+{
+    const MdcClock *const clock = &losses->clocks[TIME_CODES];
+    const int64_t reading = reading_of(frame, TIME_CODES);
+    return clock->steady && reading != MDC_NO_TIMESTAMP && lead_of(clock, reading, frame->frame_ticks) == 0;
+}
+
 int mdc_frames_lost_before(MdcLosses *losses, const MdcFramePlace *frame, const MdcFramePlace *later)
 {
     const int first = !losses->started, new_group = !first && frame->group != losses->group;
@@ -188,7 +197,7 @@ int mdc_frames_lost_before(MdcLosses *losses, const MdcFramePlace *frame, const 
     const int goes_on = !ends_recording(losses, frame, later);
     int gap = goes_on ? gap_by_references(losses, frame, later, new_group) : 0;
     if (new_group) {
-        if (is_in_order(frame, later) &&
+        if (is_in_order(frame, later) && !frame->may_skip && !time_codes_run_on(losses, frame) &&
             (group_lost_its_end(losses, frame, TIMESTAMPS) || group_lost_its_end(losses, frame, TIME_CODES)))
             alert_clocks(losses, 1);
         losses->last_group_frames = losses->group_frames;

@@ -14,6 +14,8 @@ typedef struct {
     int64_t group;
     int group_is_inferred; /* its header is lost */
     int closed_start;      /* its group may have been cut off from the one before */
+    int may_skip;          /* with low delay, temporal references skip where a picture is shown for longer */
+    int drop_frame;        /* of the time code */
     int64_t timestamp, time_code, frame_ticks, duration;
 } MdcFramePlace;
 

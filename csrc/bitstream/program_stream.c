@@ -13,16 +13,18 @@ static int64_t timestamp_at(const uint8_t *bytes)
 
 typedef struct {
     size_t size; /* above the packet's, if the header is invalid */
-    int64_t timestamp;
+    int64_t timestamp, decoding_time;
 } PacketHeader;
 
 static PacketHeader parse_packet_header(const uint8_t *bytes, size_t size)
 {
-    PacketHeader header = {size + 1, MDC_NO_TIMESTAMP};
+    PacketHeader header = {size + 1, MDC_NO_TIMESTAMP, MDC_NO_TIMESTAMP};
     if (size >= 3 && bytes[0] >> 6 == 2) {
         header.size = 3 + (size_t)bytes[2];
         if (bytes[1] & 0x80 && header.size >= 8 && header.size <= size)
             header.timestamp = timestamp_at(bytes + 3);
+        if (bytes[1] >> 6 == 3 && header.size >= 13 && header.size <= size)
+            header.decoding_time = timestamp_at(bytes + 8);
         return header;
     }
     size_t at = 0;
@@ -38,6 +40,8 @@ static PacketHeader parse_packet_header(const uint8_t *bytes, size_t size)
         header.size = at + (bytes[at] & 0x10 ? 10 : 5);
         if (header.size <= size)
             header.timestamp = timestamp_at(bytes + at);
+        if (header.size <= size && bytes[at] & 0x10)
+            header.decoding_time = timestamp_at(bytes + at + 5);
     }
     return header;
 }
@@ -54,7 +58,7 @@ static MdcStatus take_video_packet(MdcProgramStream *stream, MdcSplitter *splitt
     if (id != stream->stream_id)
         return MDC_OK;
     if (header.timestamp != MDC_NO_TIMESTAMP && header.size < size &&
-        mdc_splitter_mark_time(splitter, header.timestamp) != MDC_OK)
+        mdc_splitter_mark_times(splitter, header.timestamp, header.decoding_time) != MDC_OK)
         return MDC_OUT_OF_MEMORY;
     return mdc_splitter_feed(splitter, bytes + header.size, size - header.size);
 }

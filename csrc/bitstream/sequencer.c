@@ -8,6 +8,7 @@
 #include "bitstream/slices.h"
 
 #define GREY (128 << MDC_FRACTION_BITS)
+#define MOST_SPOILT_FRAMES 16
 
 void mdc_sequencer_free(MdcSequencer *sequencer)
 {
@@ -51,7 +52,11 @@ static int configure(MdcSequencer *sequencer, MdcGeometry coded, MdcGeometry sho
 
 static void show(MdcSequencer *sequencer, const MdcFrame *frame, const MdcFramePlace *later)
 {
-    sequencer->showing = frame;
+    sequencer->showing = frame->hidden ? NULL : frame;
+    if (sequencer->showing && !sequencer->has_shown) {
+        sequencer->has_shown = 1;
+        sequencer->first_shown = frame->place;
+    }
     sequencer->lost_before = mdc_frames_lost_before(&sequencer->losses, &frame->place, later);
 }
 
@@ -79,11 +84,26 @@ static MdcFramePlace place_of(const MdcPicture *picture)
         .temporal_reference = picture->header.temporal_reference,
         .group = picture->group_number,
         .closed_start = picture->group.closed_gop || picture->group.broken_link,
-        .timestamp = picture->timestamp,
+        .may_skip = picture->sequence.low_delay,
+        .drop_frame = picture->group.drop_frame,
+        .timestamp = picture->timestamp == MDC_HIDDEN ? MDC_NO_TIMESTAMP : picture->timestamp,
         .time_code = picture->group.time_code,
         .frame_ticks = 2 * field_ticks,
         .duration = field_ticks * mdc_displayed_fields(&picture->sequence, &picture->header),
     };
+}
+
+/* Takes each frame in coding order. Returns its `splice`. */
+static int note_group(MdcSequencer *sequencer, const MdcPicture *picture)
+{
+    if (picture->group_number == sequencer->last_group)
+        return 0;
+    const int is_splice = picture->group.broken_link && sequencer->links_were_whole &&
+                          picture->header.coding_type == MDC_I_PICTURE && !sequencer->losses.suspicion;
+    sequencer->last_group = picture->group_number;
+    sequencer->links_were_whole = !picture->group.broken_link;
+    const int leading = picture->group.closed_gop ? 0 : picture->header.temporal_reference;
+    return is_splice ? 1 + (leading < MOST_SPOILT_FRAMES ? leading : MOST_SPOILT_FRAMES) : 0;
 }
 
 static MdcFrame *start_frame(MdcSequencer *sequencer, const MdcPicture *picture)
@@ -101,6 +121,9 @@ static MdcFrame *start_frame(MdcSequencer *sequencer, const MdcPicture *picture)
     frame->concealed = frame->faulty = 0;
     frame->coded_bytes = 0;
     frame->place = sequencer->place;
+    frame->shown_at = frame->place.timestamp;
+    frame->hidden = picture->timestamp == MDC_HIDDEN;
+    frame->splice = note_group(sequencer, picture);
     return frame;
 }
 
@@ -191,9 +214,11 @@ static MdcStatus add_lost_anchor(MdcSequencer *sequencer, MdcPicture b_picture)
 {
     b_picture.header = (MdcPictureHeader){.structure = MDC_FRAME};
     const MdcStatus status = add_lost_picture(sequencer, b_picture);
-    MdcFramePlace *const place = &sequencer->frames[sequencer->newer == &sequencer->frames[1]].place;
+    if (status != MDC_OK)
+        return status;
+    MdcFramePlace *const place = &sequencer->newer->place;
     place->temporal_reference = -1;
-    place->timestamp = MDC_NO_TIMESTAMP;
+    place->timestamp = sequencer->newer->shown_at = MDC_NO_TIMESTAMP;
     place->duration = place->frame_ticks;
     sequencer->anchor_is_lost = 0;
     return status;
@@ -213,6 +238,15 @@ static void note_damage_before(MdcSequencer *sequencer, const MdcPicture *pictur
         mdc_losses_note_damage(&sequencer->losses, picture->follows_loss);
     if (picture->follows_orphans && picture->header.structure == MDC_FRAME)
         mdc_losses_note_orphans(&sequencer->losses, picture->group_number + sequencer->losses.inferred_groups);
+}
+
+/* A reference frame is shown when the next one is decoded, which gives a time to one that has no timestamp. */
+static void time_by_next_anchor(MdcSequencer *sequencer, const MdcPicture *next)
+{
+    const int is_delayed = next->header.decoding_time != next->timestamp && !next->sequence.low_delay;
+    if (sequencer->newer->shown_at == MDC_NO_TIMESTAMP && is_delayed && !sequencer->losses.suspicion &&
+        next->header.coding_type != MDC_B_PICTURE)
+        sequencer->newer->shown_at = next->header.decoding_time;
 }
 
 /* Does one thing towards consuming the run's next picture, which shows at most one frame. */
@@ -235,6 +269,7 @@ static MdcStatus step(MdcSequencer *sequencer, MdcRun *run, MdcGeometry shown)
             !sequencer->half && mdc_losses_place(&sequencer->losses, &sequencer->place, is_b, anchor);
     }
     if (!sequencer->half && sequencer->newer_is_waiting && (resized || !is_b || sequencer->anchor_is_lost)) {
+        time_by_next_anchor(sequencer, picture);
         show_newer(sequencer, &sequencer->place);
         return MDC_OK;
     }

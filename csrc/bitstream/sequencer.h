@@ -23,6 +23,10 @@ typedef struct {
     int placed, anchor_is_lost; /* for the next picture, which may take several steps */
     MdcFramePlace place;
     int after_fault;
+    int64_t last_group;
+    int links_were_whole; /* the group before had no broken link; some encoders flag every one */
+    int has_shown;
+    MdcFramePlace first_shown;
     MdcCells scratch;
 } MdcSequencer;
 

@@ -4,12 +4,17 @@ enum { PICTURE = 0x00, LAST_SLICE = 0xAF, USER_DATA = 0xB2, SEQUENCE_HEADER = 0x
 enum { SEQUENCE_END = 0xB7, GROUP = 0xB8 };
 
 typedef struct {
-    int64_t offset, timestamp; /* without a timestamp, it marks a loss */
+    int64_t offset, timestamp, decoding_time;
+    int is_loss;
 } Mark;
 
 void mdc_splitter_init(MdcSplitter *splitter, MdcLimits limits)
 {
-    *splitter = (MdcSplitter){.limits = limits, .timestamp = MDC_NO_TIMESTAMP, .group = {.time_code = -1}};
+    *splitter = (MdcSplitter){.limits = limits,
+                              .timestamp = MDC_NO_TIMESTAMP,
+                              .decoding_time = MDC_NO_TIMESTAMP,
+                              .first_timestamp = MDC_NO_TIMESTAMP,
+                              .group = {.time_code = -1}};
 }
 
 void mdc_splitter_free(MdcSplitter *splitter)
@@ -19,15 +24,27 @@ void mdc_splitter_free(MdcSplitter *splitter)
     mdc_buffer_free(&splitter->slices);
 }
 
+static MdcStatus add_mark(MdcSplitter *splitter, Mark mark)
+{
+    mark.offset = splitter->dropped + (int64_t)splitter->stream.size;
+    return mdc_buffer_append(&splitter->marks, &mark, sizeof mark) ? MDC_OK : MDC_OUT_OF_MEMORY;
+}
+
+MdcStatus mdc_splitter_mark_times(MdcSplitter *splitter, int64_t timestamp, int64_t decoding_time)
+{
+    if (splitter->first_timestamp == MDC_NO_TIMESTAMP && timestamp != MDC_HIDDEN)
+        splitter->first_timestamp = timestamp;
+    return add_mark(splitter, (Mark){.timestamp = timestamp, .decoding_time = decoding_time});
+}
+
 MdcStatus mdc_splitter_mark_time(MdcSplitter *splitter, int64_t timestamp)
 {
-    const Mark mark = {splitter->dropped + (int64_t)splitter->stream.size, timestamp};
-    return mdc_buffer_append(&splitter->marks, &mark, sizeof mark) ? MDC_OK : MDC_OUT_OF_MEMORY;
+    return mdc_splitter_mark_times(splitter, timestamp, MDC_NO_TIMESTAMP);
 }
 
 MdcStatus mdc_splitter_mark_loss(MdcSplitter *splitter)
 {
-    return mdc_splitter_mark_time(splitter, MDC_NO_TIMESTAMP);
+    return add_mark(splitter, (Mark){.is_loss = 1});
 }
 
 MdcStatus mdc_splitter_feed(MdcSplitter *splitter, const uint8_t *bytes, size_t size)
@@ -53,10 +70,12 @@ static void pass_marks(MdcSplitter *splitter, size_t position)
         const Mark mark = marks[splitter->next_mark];
         if (mark.offset > splitter->dropped + (int64_t)position)
             break;
-        if (mark.timestamp == MDC_NO_TIMESTAMP)
+        if (mark.is_loss) {
             splitter->loss = 1;
-        else
+        } else {
             splitter->timestamp = mark.timestamp;
+            splitter->decoding_time = mark.decoding_time;
+        }
     }
 }
 
@@ -121,8 +140,8 @@ static MdcStatus start_picture(MdcSplitter *splitter, size_t start, size_t end)
 {
     MdcPicture *const picture = &splitter->picture;
     const MdcSequence previous = picture->sequence;
-    const int64_t timestamp = splitter->timestamp;
-    splitter->timestamp = MDC_NO_TIMESTAMP;
+    const int64_t timestamp = splitter->timestamp, decoding_time = splitter->decoding_time;
+    splitter->timestamp = splitter->decoding_time = MDC_NO_TIMESTAMP;
     if (!splitter->has_sequence)
         return MDC_OK;
     const MdcStatus status = splitter->sequence.width && splitter->sequence.height
@@ -142,6 +161,7 @@ static MdcStatus start_picture(MdcSplitter *splitter, size_t start, size_t end)
     picture->group = splitter->group;
     picture->group_number = splitter->group_number;
     picture->timestamp = timestamp;
+    picture->header.decoding_time = decoding_time;
     picture->follows_damage = splitter->damage && splitter->started;
     picture->follows_orphans = splitter->orphans && splitter->started;
     picture->follows_loss = splitter->loss && splitter->started;

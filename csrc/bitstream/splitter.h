@@ -4,6 +4,9 @@
 
 #include "bitstream/run.h"
 
+/* In place of a timestamp: the picture is decoded, since others may refer to it, but an edit list hides it. */
+#define MDC_HIDDEN (MDC_NO_TIMESTAMP + 1)
+
 typedef enum {
     MDC_OK,
     MDC_OUT_OF_MEMORY,
@@ -29,7 +32,8 @@ typedef struct {
     size_t searched;
     int in_unit, ended;
     size_t next_mark;
-    int64_t timestamp;
+    int64_t timestamp, decoding_time;
+    int64_t first_timestamp; /* of all that were marked: where the video starts on its own clock */
 
     MdcSequence sequence, last_mpeg2;
     int has_sequence, after_sequence_header;
@@ -53,6 +57,8 @@ void mdc_splitter_free(MdcSplitter *splitter);
 
 /* The first picture that starts from here on has this time, in ticks. */
 MdcStatus mdc_splitter_mark_time(MdcSplitter *splitter, int64_t timestamp);
+/* Likewise, with the time at which it is decoded. Either may be MDC_NO_TIMESTAMP. */
+MdcStatus mdc_splitter_mark_times(MdcSplitter *splitter, int64_t timestamp, int64_t decoding_time);
 /* The container has lost bytes hereabouts. */
 MdcStatus mdc_splitter_mark_loss(MdcSplitter *splitter);
 /* Gives the headers that a container keeps apart, before anything is fed. */

@@ -7,6 +7,7 @@ cdef extern from "lanes/lanes.h" nogil:
 cdef extern from "bitstream/program_stream.h" nogil:
     enum: MDC_TICKS_PER_SECOND
     enum: MDC_CHROMA_422
+    const int64_t MDC_NO_TIMESTAMP, MDC_HIDDEN
     ctypedef enum MdcStatus:
         MDC_OK, MDC_OUT_OF_MEMORY, MDC_PICTURE_TOO_LARGE, MDC_TOO_MANY_BYTES, MDC_TOO_LITTLE_DATA, MDC_SCALABLE
     ctypedef struct MdcSequence:
@@ -20,6 +21,7 @@ cdef extern from "bitstream/program_stream.h" nogil:
         int64_t cells_per_byte, spare_cells
     ctypedef struct MdcSplitter:
         MdcSequence sequence
+        int64_t first_timestamp
     ctypedef struct MdcProgramStream:
         unsigned video_streams
     int64_t mdc_field_ticks(const MdcSequence *sequence)
@@ -31,7 +33,7 @@ cdef extern from "bitstream/program_stream.h" nogil:
     bint mdc_run_is_full(const MdcRun *run)
     void mdc_splitter_init(MdcSplitter *splitter, MdcLimits limits)
     void mdc_splitter_free(MdcSplitter *splitter)
-    MdcStatus mdc_splitter_mark_time(MdcSplitter *splitter, int64_t timestamp)
+    MdcStatus mdc_splitter_mark_times(MdcSplitter *splitter, int64_t timestamp, int64_t decoding_time)
     MdcStatus mdc_splitter_mark_loss(MdcSplitter *splitter)
     MdcStatus mdc_splitter_feed(MdcSplitter *splitter, const uint8_t *bytes, size_t size)
     MdcStatus mdc_splitter_prime(MdcSplitter *splitter, const uint8_t *bytes, size_t size)
@@ -56,9 +58,14 @@ cdef extern from "bitstream/sequencer.h" nogil:
         uint32_t *picture_type
         int64_t *bits
         int64_t *durations
+        int64_t *timestamps
+        uint8_t *splices
         size_t count, capacity
+    ctypedef struct MdcFramePlace:
+        int temporal_reference, drop_frame
+        int64_t time_code
     ctypedef struct MdcSequencer:
-        pass
+        MdcFramePlace first_shown
     MdcStatus mdc_sequencer_read(MdcSequencer *sequencer, MdcRun *run, MdcGeometry shown, MdcOutput *output)
     MdcStatus mdc_sequencer_flush(MdcSequencer *sequencer, MdcOutput *output)
     void mdc_sequencer_free(MdcSequencer *sequencer)
@@ -66,6 +73,8 @@ cdef extern from "bitstream/sequencer.h" nogil:
 mdc_build_tables()
 mdc_prepare_lanes()
 TICKS_PER_SECOND = MDC_TICKS_PER_SECOND
+NO_TIMESTAMP = MDC_NO_TIMESTAMP
+HIDDEN = MDC_HIDDEN
 
 
 class StreamError(Exception):
@@ -152,15 +161,22 @@ cdef class Splitter:
     def video_streams(self):
         return bin(self.packets.video_streams).count("1")
 
+    @property
+    def first_timestamp(self):
+        return None if self.splitter.first_timestamp == MDC_NO_TIMESTAMP else self.splitter.first_timestamp
+
     def prime(self, bytes headers not None):
         check_status(mdc_splitter_prime(&self.splitter, headers, len(headers)))
 
-    def feed(self, const uint8_t[::1] piece, timestamp=None, bint follows_loss=False):
+    def feed(
+        self, const uint8_t[::1] piece, int64_t timestamp=MDC_NO_TIMESTAMP, int64_t decoding_time=MDC_NO_TIMESTAMP,
+        bint follows_loss=False,
+    ):
         cdef MdcStatus status
         if follows_loss:
             check_status(mdc_splitter_mark_loss(&self.splitter))
-        if timestamp is not None:
-            check_status(mdc_splitter_mark_time(&self.splitter, timestamp))
+        if timestamp != MDC_NO_TIMESTAMP or decoding_time != MDC_NO_TIMESTAMP:
+            check_status(mdc_splitter_mark_times(&self.splitter, timestamp, decoding_time))
         if self.is_program_stream:
             with nogil:
                 status = mdc_program_stream_feed(&self.packets, &self.splitter, &piece[0], piece.shape[0], 0)
@@ -189,10 +205,17 @@ cdef class Sequencer:
     def __dealloc__(self):
         mdc_sequencer_free(&self.sequencer)
 
+    @property
+    def first_time_code(self):
+        """Of frame 0: its group's time code in frames or -1, its place in the group, and whether it is drop-frame."""
+        cdef const MdcFramePlace *first = &self.sequencer.first_shown
+        return first.time_code, first.temporal_reference, first.drop_frame != 0
+
     def read(
         self, Run run, size_t count, uint8_t[:, :, ::1] y, uint8_t[:, :, ::1] cb, uint8_t[:, :, ::1] cr,
         float[:, :, :, :, ::1] motion, uint8_t[:, :, ::1] macroblock_type, uint8_t[:, :, ::1] quantiser not None,
         int64_t[::1] bits, uint32_t[::1] picture_type, float[::1] damage, int64_t[::1] durations,
+        int64_t[::1] timestamps, uint8_t[::1] splices,
     ):
         """Adds frames to the `count` that the arrays hold, and returns the new count. None ends the stream."""
         cdef Py_ssize_t frames = y.shape[0], luma_rows = (self.shown.height + 7) // 8
@@ -204,11 +227,13 @@ cdef class Sequencer:
             and volume(cb.shape) == volume(cr.shape) == chroma and motion.shape[3] * motion.shape[4] == 4
             and volume(motion.shape) == volume(macroblock_type.shape) == volume(quantiser.shape) == macroblocks
             and bits.shape[0] == picture_type.shape[0] == damage.shape[0] == durations.shape[0] == frames
+            and timestamps.shape[0] == splices.shape[0] == frames
         ):
             raise ValueError("the arrays do not have the picture's shape")
         cdef MdcOutput output = MdcOutput(
             &y[0, 0, 0], &cb[0, 0, 0], &cr[0, 0, 0], &macroblock_type[0, 0, 0], &quantiser[0, 0, 0],
-            &motion[0, 0, 0, 0, 0], &damage[0], &picture_type[0], &bits[0], &durations[0], count, frames,
+            &motion[0, 0, 0, 0, 0], &damage[0], &picture_type[0], &bits[0], &durations[0], &timestamps[0], &splices[0],
+            count, frames,
         )
         cdef MdcRun *pictures = NULL if run is None else run.run
         with nogil:

@@ -15,9 +15,9 @@ from mpegdc.errors import FormatError
 from mpegdc.footage.index import FrameIndex, Survey
 from mpegdc.limits import MAX_PICTURE_PIXELS
 from mpegdc.readers import video as reader
-from mpegdc.readers.clock import with_lost_frames
 from mpegdc.readers.container import Container, Packet
 from mpegdc.readers.decoding import Decoded, Decoder
+from mpegdc.readers.lost_frames import with_lost_frames
 from mpegdc.readers.source import Source
 
 Numbered = tuple[int, av.VideoFrame]
@@ -97,6 +97,7 @@ class Footage:
         if order is None:
             return None
         hidden = int(np.argmax(order == trial[0]))
+        order = order[(np.arange(len(order)) < hidden) | ~self._survey.edited_out[order]]
         shown, end = order[hidden:], self.analysis.end
         doubtful = bool(self.analysis.warnings) or self._survey.has_gaps(shown[:end])
         confirmed = shown[: len(trial)].tolist() == trial

@@ -11,13 +11,13 @@ from itertools import islice
 import numpy as np
 from numpy.typing import NDArray
 
+from mpegdc.readers.clock import NO_STAMP as NO_STAMP
 from mpegdc.readers.container import Container
 from mpegdc.readers.engine import MPEG_CODECS
 from mpegdc.readers.mpeg_headers import HeaderReader
 
 Integers = NDArray[np.int64]
 
-NO_STAMP = np.iinfo(np.int64).min
 _SEQUENCE, _GROUP, _PICTURE = b"\0\0\1\xb3", b"\0\0\1\xb8", b"\0\0\1\0"
 _I, _P, _B, _NO_PICTURE = b"IPB?"
 # From where a frame's packet should be, nearest first: damage reorders a few, and makes an engine pass over more.
@@ -32,6 +32,7 @@ class Survey:
         stamps: Each packet's presentation time in the container's ticks, or `NO_STAMP`.
         kinds: Each packet's picture type as a letter's code. Other codecs have "I" for key frames, and else "P".
         sizes: Each packet's bytes.
+        edited_out: Whether an edit list hides each packet's picture.
         headers: For each MPEG I picture that has no sequence header, the latest one.
         resizes: The packets at which the picture's size changes.
     """
@@ -46,13 +47,15 @@ class Survey:
         self._header = b""
         self._places = array("q")
         self.sizes = array("q")
-        stamps, kinds = array("q"), bytearray()
+        stamps, kinds, edited_out = array("q"), bytearray(), bytearray()
         for serial, packet in enumerate(islice(container.packets(), most)):
             self.sizes.append(packet.size)
+            edited_out.append(packet.is_discard)
             stamps.append(NO_STAMP if packet.pts is None else packet.pts)
             kinds.append(self._read_mpeg(serial, bytes(packet)) if self.is_mpeg else _I if packet.is_keyframe else _P)
         self.stamps: Integers = np.array(stamps, np.int64)
         self.kinds = np.array(kinds, np.uint8)
+        self.edited_out = np.array(edited_out, np.bool_)
 
     def _read_mpeg(self, serial: int, data: bytes) -> int:
         size = self._reader.size
@@ -140,9 +143,11 @@ class FrameIndex:
         numbers[self._serials] = self._present
         self.shown = numbers >= first
         self.numbers: Integers = numbers[np.maximum.accumulate(np.where(self.shown, np.arange(len(numbers)), 0))]
-        keys = np.flatnonzero((survey.kinds == _I) & (self.shown | (not survey.is_mpeg)))
+        keys = np.flatnonzero((survey.kinds == _I) & (self.shown | survey.edited_out | (not survey.is_mpeg)))
         self._keys = keys if len(keys) else np.zeros(1, np.int64)
-        self._key_numbers = np.maximum.accumulate(self.numbers[self._keys])
+        # A key frame that is not shown serves the frames after all that came before it.
+        served = np.where(self.shown, self.numbers, np.maximum.accumulate(self.numbers) + 1)
+        self._key_numbers = np.maximum.accumulate(served[self._keys])
 
     def stand_ins(self, frames: Iterable[int]) -> Integers:
         """The frames themselves; but for one that was lost, the last before it, which a player still shows."""

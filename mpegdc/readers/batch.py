@@ -3,6 +3,7 @@
 from dataclasses import dataclass, fields, replace
 from enum import IntFlag
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -74,6 +75,13 @@ class Batch:
         values = {field.name: getattr(self, field.name) for field in fields(self)}
         arrays = {name: value[first:end] for name, value in values.items() if isinstance(value, np.ndarray)}
         return replace(self, start=self.start + first, **arrays)  # type: ignore[arg-type]
+
+
+class Splice(NamedTuple):
+    """The frames from `first_spoilt` up to `key` lean on a picture that an edit took away."""
+
+    first_spoilt: int
+    key: int
 
 
 @dataclass(frozen=True)

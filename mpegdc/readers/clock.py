@@ -1,97 +1,247 @@
-"""Steady frame numbers and times for decoded frames, whatever their timestamps do."""
+"""The one account of times. Engines deliver frames with whatever timestamps they had, and this settles their times.
+
+FFmpeg is the model: timestamps are believed, and a frame without one follows from the frame rate and its repeat flags.
+Unlike FFmpeg's, our times always rise. It works on whole batches, and looks at single frames only where their
+timestamps depart from the frame rate.
+"""
 
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterator
+from enum import Enum
 from fractions import Fraction
-from itertools import chain, pairwise, repeat
+from itertools import count, islice
 from math import lcm
+from typing import NamedTuple
 
-from mpegdc.readers.decoding import Decoded
+import numpy as np
+from numpy.typing import NDArray
 
-_LOOKAHEAD = 5
-_MAX_LOST_RUN = 250
+from mpegdc.errors import Error
+from mpegdc.readers.batch import Batch
+
+NO_STAMP = int(np.iinfo(np.int64).min)
+
+_USUAL_FRAME_RATE = Fraction(25)
+_NTSC, _FILM_ON_VIDEO = Fraction(30000, 1001), Fraction(4, 5)
 _MAX_TICKS_PER_SECOND = 1 << 36
+_WRAP_SECONDS = Fraction(1 << 33, 90000)
+# So many later timestamps, among so many frames, may contradict one.
+_WITNESSES, _WITNESS_FRAMES = 3, 48
+# Some multiplexers stamp pictures in the order of decoding. After a few such, an error of so many frames is ignored.
+_FORGIVEN_STRAYS, _STRAY_FRAMES = 3, 4
+
+
+class Stamps(Enum):
+    """The kind of timestamps that a container has. The value is the longest pause in seconds; more is a jump."""
+
+    NONE = 0  # An elementary stream.
+    BROADCAST = 60  # A program or transport stream, whose clock may wrap, jump or start again.
+    FILE = 86400
+
+
+class Stamped(NamedTuple):
+    """Frames from an engine. `batch.durations` are nominal, in the clock's ticks, and `batch.ticks` are not yet set.
+
+    Attributes:
+        stamps: When each frame is shown, in the container's ticks, or `NO_STAMP`.
+        splices: Not 0 at a key frame that the stream flags as a splice: 1 more than the frames that this spoils.
+    """
+
+    batch: Batch
+    stamps: NDArray[np.int64]
+    splices: NDArray[np.uint8]
+
+
+class Start(NamedTuple):
+    """The first timestamp of the video, and the earliest of the file's streams, in seconds."""
+
+    video: Fraction | None
+    file: Fraction | None
+
+
+def frame_rate(of_stream: Fraction | None, of_container: Fraction | None, stamps: Stamps, *, is_mpeg: bool) -> Fraction:
+    """The nominal rate. A container may play the pictures at another than their own headers state."""
+    of_stream, of_container = (rate if rate and rate < 1000 else None for rate in (of_stream, of_container))
+    if not of_stream or not of_container:
+        return of_stream or of_container or _USUAL_FRAME_RATE
+    ratio = of_container / of_stream
+    if stamps is Stamps.NONE or (is_mpeg and stamps is Stamps.BROADCAST) or abs(ratio - 1) < 0.0001:
+        return of_stream
+    counts_fields = abs(ratio - 2) < 0.02
+    is_telecine = of_stream == _NTSC and abs(ratio - _FILM_ON_VIDEO) < 0.005
+    return of_stream if is_mpeg and (counts_fields or is_telecine) else of_container
+
+
+def timecode_label(frame: int, rate: Fraction, *, drop_frame: bool) -> str:
+    """The time code that a group header would give to the frame with this count."""
+    nominal = max(round(rate), 1)
+    dropped = nominal // 15 if drop_frame and nominal in (30, 60) else 0
+    tens, rest = divmod(frame, 600 * nominal - 9 * dropped)
+    frame += dropped * (9 * tens + max(rest - dropped, 0) // (60 * nominal - dropped))
+    seconds, frames = divmod(frame, nominal)
+    return f"{seconds // 3600 % 24:02}:{seconds // 60 % 60:02}:{seconds % 60:02}{';' if dropped else ':'}{frames:02}"
 
 
 class Clock:
-    """Gives each frame its duration in ticks of `time_base`.
+    """Gives each frame its start and duration, in ticks of `time_base` from frame 0.
 
-    A timestamp within rounding error of the frame rate's grid is put on it, and any other is believed, unless it
-    goes back or leaps more than `longest_gap` seconds: then the frame has its nominal length and the count goes on
-    from there. With a `longest_gap` of 0, timestamps are ignored.
+    A timestamp within rounding error of the frame rate's grid is put on it. One that the next ones contradict is
+    passed over. Where they go back or leap, a frame has its nominal length and the count goes on from there.
+
+    Args:
+        stamp_base: Seconds per tick of the timestamps.
+        resolution: Seconds to which the container rounds them, if that is coarser.
+
+    Attributes:
+        field: The ticks of half a frame.
+        first_time: Frame 0's time on the container's clock in seconds, once a batch is out; None if it has none.
     """
 
-    def __init__(self, frame_rate: Fraction, stamp_base: Fraction, *, longest_gap: int) -> None:
-        field = 1 / (2 * frame_rate)
-        per_second = lcm(field.denominator, stamp_base.denominator) if longest_gap else field.denominator
+    def __init__(
+        self, rate: Fraction, stamps: Stamps, stamp_base: Fraction, *, is_mpeg: bool, resolution: Fraction | None = None
+    ) -> None:
+        field = 1 / (2 * rate)
+        per_second = lcm(field.denominator, stamp_base.denominator)
         if per_second > _MAX_TICKS_PER_SECOND:
             per_second = field.denominator * max(_MAX_TICKS_PER_SECOND // field.denominator, 1)
         self.time_base = Fraction(1, per_second)
-        self._field = int(field * per_second)
+        self.field = int(field * per_second)
+        self.first_time: Fraction | None = None
+        self._stamps = stamps
+        # MPEG's multiplexers often put a timestamp on the picture beside the right one.
+        self._stamps_stray = is_mpeg and stamps is Stamps.BROADCAST
         self._stamp_ticks = stamp_base * per_second
-        self._tolerance = min(max(int(self._stamp_ticks), per_second // 1000), self._field // 2)
-        self._longest_gap = longest_gap * per_second
+        self._tolerance = min(max(int((resolution or stamp_base) * per_second), per_second // 1000), self.field // 2)
+        self._longest_pause = stamps.value * per_second
+        self._strays = 0
+        self._now = 0
+        self._origin: int | None = None  # What the timestamps read at our time 0, going by the latest of them.
+        self._coming: Iterator[Stamped] = iter(())
+        self._waiting: deque[Stamped] = deque()
+        self._failure: Error | None = None
+
+    def start_offset(self, start: Start) -> Fraction:
+        """Seconds from the file's start to frame 0."""
+        if self.first_time is None:
+            return Fraction(0)
+        from_video, from_file = ((self.first_time - (self.first_time if at is None else at)) for at in start)
+        offset = from_file
+        if self._stamps is Stamps.BROADCAST:
+            # FFmpeg counts from the video if it reads that alone. So do we where earlier sound goes with pictures that
+            # a recording missed, and where it leads by too little to seek to another frame.
+            from_video, from_file = from_video % _WRAP_SECONDS, from_file % _WRAP_SECONDS
+            starts_in_mid_group = from_video / self.time_base > self._tolerance
+            offset = from_video if starts_in_mid_group or from_file / self.time_base < 2 * self.field else from_file
+        return offset if 0 < offset <= self._stamps.value else Fraction(0)
+
+    @property
+    def end_time(self) -> Fraction | None:
+        """Where the frames so far end, in seconds on the container's clock."""
+        return None if self._origin is None else (self._origin + self._now) * self.time_base
+
+    def timed(self, batches: Iterator[Stamped], last_length: Callable[[], Fraction | None]) -> Iterator[Stamped]:
+        """The same batches, with their times. `last_length` is asked at the end how long the last frame is shown."""
+        self._coming = batches
+        while (current := self._look_at(0)) is not None:
+            durations = current.batch.durations
+            if self._stamps is not Stamps.NONE:
+                self._follow_stamps(current)
+                if self._look_at(1) is None and not self._failure and (seconds := last_length()):
+                    length = min(int(seconds / self.time_base), self._longest_pause)
+                    durations[-1] = max(self._on_grid(length), 2 * self.field)
+            ends = self._now + durations.cumsum()
+            current.batch.ticks[:] = ends - durations
+            self._now = int(ends[-1])
+            yield self._waiting.popleft()
+        if self._failure:
+            raise self._failure
+
+    def _look_at(self, place: int) -> Stamped | None:
+        """Reads ahead only as far as it must, since a live source makes it wait. An error comes in its turn."""
+        while len(self._waiting) <= place:
+            try:
+                stamped = next(self._coming, None)
+            except Error as error:
+                self._failure, stamped = error, None
+            if stamped is None:
+                return None
+            if self._stamps is Stamps.FILE:  # The container's rate allows for frames that are repeated whole.
+                stamped.batch.durations[stamped.batch.durations > 3 * self.field + 1] = 2 * self.field
+            self._waiting.append(stamped)
+        return self._waiting[place]
 
     def _ticks(self, stamp: int) -> int:
         return stamp * self._stamp_ticks.numerator // self._stamp_ticks.denominator
 
-    def _duration(self, step: int) -> int | None:
-        if not 0 < step <= self._longest_gap:
-            return None
-        on_grid = (step + self._field // 2) // self._field * self._field
-        return on_grid if on_grid and abs(step - on_grid) <= self._tolerance else step
+    def _allowance(self) -> int:
+        return self._tolerance + (2 * _STRAY_FRAMES * self.field if self._strays >= _FORGIVEN_STRAYS else 0)
 
-    def timed(self, frames: Iterable[Decoded]) -> Iterator[tuple[Decoded, int]]:
-        now: int | None = None  # Where this frame starts, on the timestamps' own scale.
-        for frame, following in pairwise(chain(frames, [None])):
-            assert frame is not None
-            nominal = frame.fields * self._field
-            if now is None and frame.stamp is not None:
-                now = self._ticks(frame.stamp)
-            if following is None:
-                length = self._ticks(frame.length or 0)
-                yield frame, max(self._duration(length) or nominal, nominal)
-            elif following.stamp is None or now is None:
-                yield frame, nominal
-                now = None if now is None else now + nominal
+    def _on_grid(self, duration: int) -> int:
+        nearest = (duration + self.field // 2) // self.field * self.field
+        return nearest if nearest and abs(duration - nearest) <= self._tolerance else duration
+
+    def _frames_from(self, first: int) -> Iterator[tuple[int, int]]:
+        """The timestamp and nominal duration of each frame from one in the current batch on."""
+        for place in count():
+            if (stamped := self._look_at(place)) is None:
+                return
+            for index in range(first, len(stamped.stamps)):
+                yield int(stamped.stamps[index]), int(stamped.batch.durations[index])
+            first = max(first - len(stamped.stamps), 0)
+
+    def _stamps_from(self, first: int) -> Iterator[tuple[int, int]]:
+        """The next few timestamps in our ticks, each with the nominal time from frame `first` to its own."""
+        distance = 0
+        for stamp, duration in islice(self._frames_from(first), _WITNESS_FRAMES):
+            if stamp != NO_STAMP:
+                yield self._ticks(stamp), distance
+            distance += duration
+
+    def _follow_stamps(self, current: Stamped) -> None:
+        """Each frame lasts until the next one's timestamp."""
+        if self._now == 0 and (first := next(self._stamps_from(0), None)):
+            self._origin = first[0] - first[1]
+            self.first_time = self._origin * self.time_base
+        following = self._look_at(1)
+        next_stamps = np.append(current.stamps[1:], NO_STAMP if following is None else following.stamps[0])
+        frames = np.flatnonzero(next_stamps != NO_STAMP)
+        if not len(frames):
+            return
+        durations = current.batch.durations
+        stamps, ends = next_stamps[frames], (self._now + durations.cumsum())[frames]
+        if self._origin is None:
+            self._origin = self._ticks(int(stamps[0])) - int(ends[0])
+        departs = np.abs(stamps * float(self._stamp_ticks) - float(self._origin) - ends) > self._allowance()
+        if not departs.any():
+            return
+        added = 0
+        rest = slice(int(departs.argmax()), None)
+        for frame, stamp, end in zip(frames[rest].tolist(), stamps[rest].tolist(), ends[rest].tolist(), strict=True):
+            lateness = self._ticks(stamp) - self._origin - end - added
+            if abs(lateness) > self._allowance():
+                nominal = int(durations[frame])
+                durations[frame] = duration = self._duration(frame, nominal, lateness)
+                added += duration - nominal
+
+    def _duration(self, frame: int, nominal: int, lateness: int) -> int:
+        """Of a frame whose successor's timestamp comes `lateness` ticks after the frame's nominal end."""
+        assert self._origin is not None
+        stated = nominal + lateness
+        is_possible = 0 < stated <= self._longest_pause
+        (claim, _), *witnesses = islice(self._stamps_from(frame + 1), 1 + _WITNESSES)
+        for stamp, distance in witnesses:
+            is_out_of_order = claim - stated < stamp < claim
+            its_lateness = lateness + stamp - distance - claim
+            if self._stamps_stray and abs(lateness) >= self.field:
+                disagrees = its_lateness < lateness - self.field if lateness > 0 else its_lateness > -self.field
+                self._strays += disagrees and abs(lateness) <= 2 * _STRAY_FRAMES * self.field
             else:
-                duration = self._duration(self._ticks(following.stamp) - now)
-                yield frame, duration or nominal
-                now = None if duration is None else now + duration
-
-
-def with_lost_frames(frames: Iterable[Decoded], stamps_per_frame: float) -> Iterator[Decoded]:
-    """Adds an empty entry for each frame that damage took, so that later frames keep their numbers.
-
-    A gap counts only next to damage, and only if the frames after it agree: one wrong number shifts nothing,
-    and neither does a variable frame rate.
-    """
-
-    def place(frame: Decoded) -> float | None:
-        if frame.place is not None:
-            return frame.place
-        return None if frame.stamp is None or frame.size else frame.stamp / stamps_per_frame
-
-    window: deque[Decoded] = deque()
-    expected: float | None = None
-    budget = _MAX_LOST_RUN  # Grows with the real frames, so a tiny file cannot demand many.
-    for arrived in chain(frames, repeat(None, _LOOKAHEAD)):
-        if arrived is not None:
-            window.append(arrived)
-        if not window or (arrived is not None and len(window) < _LOOKAHEAD):
-            continue
-        current = place(window[0])
-        if expected is None or current is None or current == expected or not any(f.suspect for f in window):
-            expected = expected if current is None else current
-        else:
-            gaps = [round(at - ahead - expected) for ahead, at in enumerate(map(place, window)) if at is not None]
-            agreed = len(set(gaps)) < len(gaps)
-            if agreed and 0 < min(gaps) <= min(budget, _MAX_LOST_RUN):
-                yield from (Decoded(damaged=True) for _ in range(min(gaps)))
-                budget -= min(gaps)
-                expected += min(gaps)
-            elif min(gaps) > 0 or max(gaps) < 0:
-                expected = current
-        yield window.popleft()
-        budget += 1
-        expected = None if expected is None else expected + 1
+                disagrees = not is_possible and abs(its_lateness) < self.field
+            if is_out_of_order or disagrees:
+                return nominal
+        if is_possible:
+            return self._on_grid(stated)
+        if self._stamps is Stamps.FILE and -2 * self.field < stated <= 0 and any(at > claim for at, _ in witnesses):
+            return 2 * self._tolerance + 1  # Two frames share a time, and the later ones keep theirs.
+        self._origin += lateness
+        return nominal

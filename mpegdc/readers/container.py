@@ -1,7 +1,8 @@
 """The packets of one video stream, from PyAV's demuxers, for both engines."""
 
-import os
-from collections.abc import Generator, Iterator
+import re
+from collections import deque
+from collections.abc import Iterator
 from fractions import Fraction
 from functools import cache
 from itertools import chain, islice
@@ -9,10 +10,14 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import av
 
-from mpegdc.errors import FileError, FormatError, OptionError
+from mpegdc.errors import FormatError, OptionError
 from mpegdc.limits import MAX_PICTURE_BYTES, MAX_PICTURE_PIXELS, check_picture_bytes, check_picture_size
+from mpegdc.readers import error_log, pid_changes
+from mpegdc.readers.audit import Audit
+from mpegdc.readers.clock import Stamps, Start
 from mpegdc.readers.diagnosis import (
     SCRAMBLED,
+    UNKNOWN_FORMAT,
     has_several_programs,
     is_scrambled,
     junk_in_front,
@@ -20,6 +25,8 @@ from mpegdc.readers.diagnosis import (
     why_unreadable,
 )
 from mpegdc.readers.engine import MPEG_CODECS
+from mpegdc.readers.feed import Feed
+from mpegdc.readers.orientation import UPRIGHT, Orientation, orientation_of
 from mpegdc.readers.source import Source
 
 if TYPE_CHECKING:
@@ -30,7 +37,15 @@ Packet: TypeAlias = "av.Packet[Any]"
 # Demuxers that follow names to other files or hosts, and those that draw text as pictures.
 _REFUSED_FORMATS = {"concat", "dash", "hls", "image2", "imf", "lavfi", "rtp", "rtsp", "sap", "sdp", "vobsub"}
 _REFUSED_FORMATS |= {"avisynth", "vapoursynth", "webm_dash_manifest", "adf", "bin", "idf", "tty", "xbin"}
-_HEAD_BYTES = 1 << 20
+# These pass over damage, and say so only in FFmpeg's log.
+_QUIET_FORMATS = ("matroska,webm", "asf", "flv", "mxf", "nut", "ogg")
+_DECODE_ORDER_FORMATS = ("avi", "asf")
+_NO_TIMESTAMPS, _TIMESTAMPS_MAY_JUMP = 0x80, 0x200
+_TIMECODE = re.compile(r"([0-9]{2}:[0-5][0-9]:[0-5][0-9])([:;.])([0-9]{2,3})")
+_PACKETS_PER_LISTENING = 16
+_RECENT_PACKETS = 8
+# Before the video on a new PID come the tables that announce it.
+_ROOM_FOR_TABLES = 188 * 512
 _MAX_JUNK_BYTES = 8 << 20
 _MAX_STALLS = 1000
 _MAX_BYTES_PER_PIXEL = 8
@@ -47,56 +62,14 @@ def _allowed_formats() -> str:
     return ",".join(sorted(set(av.formats_available) - _REFUSED_FORMATS))
 
 
-class _Feed:
-    """A `Source` as PyAV wants it. It has no name, so nothing is guessed from one or opened beside it.
+def _ratio(value: Any) -> Fraction | None:
+    """PyAV gives an unknown ratio as None or as zero, and a known one in a type that depends on its version."""
+    return Fraction(value.numerator, value.denominator) if value else None
 
-    PyAV would print and drop an exception raised in here, so it is kept in `failure` and the file seems to end.
-    """
 
-    def __init__(self, source: Source) -> None:
-        self._source = source
-        self.head = bytearray()
-        self.failure: BaseException | None = None
-        # Ctrl-C strikes where Python code resumes: in a generator that is inside the `try`, in a method before it.
-        reader = self._reader()
-        next(reader)
-        self.read = reader.send
-
-    def _reader(self) -> Generator[bytes, int, None]:
-        data = b""
-        try:
-            while True:
-                count = yield data
-                in_head = self._source.position == len(self.head) < _HEAD_BYTES
-                data = self._source.read(count)
-                if in_head:
-                    self.head += data
-        except GeneratorExit:
-            raise
-        except BaseException as error:
-            self.failure = error
-        while True:
-            yield b""
-
-    def seekable(self) -> bool:
-        return self._source.size is not None
-
-    def tell(self) -> int:
-        return self._source.position
-
-    def seek(self, offset: int, whence: int) -> int:
-        base = {os.SEEK_CUR: self._source.position, os.SEEK_END: self._source.size or 0}.get(whence, 0)
-        if base + offset < 0:
-            return -1
-        try:
-            self._source.seek(base + offset)
-        except FileError:  # A damaged index may point anywhere.
-            return -1
-        return self._source.position
-
-    def check(self) -> None:
-        if self.failure is not None:
-            raise self.failure
+def _codec_name(stream: "VideoStream") -> str | None:
+    context = stream.codec_context
+    return None if context is None else getattr(context.codec, "canonical_name", context.name)
 
 
 class Container:
@@ -106,6 +79,12 @@ class Container:
         codec: FFmpeg's name for the stream's codec.
         format: FFmpeg's name for the container.
         frame_rate: What the container states or its timestamps suggest, if anything.
+        stamps: The kind of its timestamps.
+        stamps_are_of_decoding: They tell only when a packet is decoded, not when its picture is shown.
+        start: Its first timestamp, and the file's.
+        timecode: That of its first frame, if it states one.
+        follows_break: Whether something was lost just before the video packet that `packets` gave last.
+        audit: Finds what is missing.
         audio_streams: With `audio`, those that go with the video; their packets then come among its own.
         warnings: Grows while `packets` runs.
     """
@@ -126,22 +105,31 @@ class Container:
 
     def _start(self, video_stream: int | None, audio: bool) -> None:
         source = self._source
-        self._feed = _Feed(source)
+        self._feed = Feed(source)
         self.warnings: list[str] = []
-        self._input = self._open()
+        self.follows_break = False
+        self._several_streams = ""
+        with error_log.listen() as messages:
+            self._input = self._open(self._feed)
+        self._inputs = [self._input]
         try:
             self.format: str = self._input.format.name
-            self.format_flags: int = self._input.format.flags
             self.stream = self._choose(video_stream)
             context = self.stream.codec_context
             if context is None:
                 raise self.unreadable("there is no decoder for its video codec")
             check_picture_size(source.label, context.width, context.height)
-            self.codec: str = getattr(context.codec, "canonical_name", context.name)
+            self.codec: str = _codec_name(self.stream) or context.name
             self.extradata: bytes = context.extradata or b""
-            self.time_base = Fraction(self.stream.time_base or Fraction(1, 90000))
-            rate = self.stream.guessed_rate or self.stream.average_rate
-            self.frame_rate = Fraction(rate) if rate else None
+            self.time_base = _ratio(self.stream.time_base) or Fraction(1, 90000)
+            self.frame_rate = _ratio(self.stream.guessed_rate) or _ratio(self.stream.average_rate)
+            self.stamps = self._kind_of_stamps()
+            self.stamps_are_of_decoding = self.format in _DECODE_ORDER_FORMATS
+            self.start = self._first_stamps()
+            self.timecode = self._timecode()
+            seconds = Fraction(self._input.duration, av.time_base) if self._input.duration else None
+            in_doubt = self.format == "matroska,webm" and error_log.has_errors(messages, self.format)
+            self.audit = Audit(self, seconds, in_doubt=in_doubt)
             lossless = 0 if self.codec in MPEG_CODECS else context.width * context.height * _MAX_BYTES_PER_PIXEL
             self._byte_limit = MAX_PICTURE_BYTES + lossless
             self.audio_streams = self._own_audio() if audio else []
@@ -154,21 +142,22 @@ class Container:
 
     def unreadable(self, cause: str) -> FormatError:
         """The error for a file that gave no picture: `cause`, unless its first bytes tell a better one."""
-        return FormatError(f"{self._source.label}: {why_unreadable(bytes(self._feed.head), cause)}")
+        head = bytes(self._feed.head)
+        return FormatError(f"{self._source.label}: {why_unreadable(head, cause, is_pipe=self._source.size is None)}")
 
-    def _open(self) -> "av.container.InputContainer":
+    def _open(self, feed: Feed) -> "av.container.InputContainer":
         # No protocol has this name, so a demuxer can open nothing by itself.
         options = {"protocol_whitelist": "none", "format_whitelist": _allowed_formats(), "fflags": "-genpts"}
         if self._source.size is None:
             options["analyzeduration"] = "1000000"
         try:
             opened: av.container.InputContainer = av.open(
-                self._feed, "r", options=_PROBE_OPTIONS, container_options=options, **_LENIENT_METADATA
+                feed, "r", options=_PROBE_OPTIONS, container_options=options, **_LENIENT_METADATA
             )
         except (av.FFmpegError, ValueError) as error:
-            self._feed.check()
-            raise self.unreadable("is not a video in any known format, or its header is damaged") from error
-        self._feed.check()
+            feed.check()
+            raise self.unreadable(UNKNOWN_FORMAT) from error
+        feed.check()
         return opened
 
     def _choose(self, wanted: int | None) -> "VideoStream":
@@ -178,7 +167,8 @@ class Container:
         if wanted is None:
             number = self._main(streams)
             if len(streams) > 1:
-                self.warnings.append(several_streams(len(streams), number))
+                self._several_streams = several_streams(len(streams), number)
+                self.warnings.append(self._several_streams)
         elif wanted < len(streams):
             number = wanted
         else:
@@ -186,6 +176,36 @@ class Container:
         if self._is_scrambled(streams[number]):
             raise FormatError(f"{self._source.label}: {SCRAMBLED}")
         return streams[number]
+
+    def _kind_of_stamps(self) -> Stamps:
+        flags = self._input.format.flags
+        if flags & _NO_TIMESTAMPS or self.format == "mpegvideo":
+            return Stamps.NONE
+        return Stamps.BROADCAST if flags & _TIMESTAMPS_MAY_JUMP or self.format == "pva" else Stamps.FILE
+
+    def _first_stamps(self) -> Start:
+        of_video = None if self.stream.start_time is None else self.stream.start_time * self.time_base
+        of_file = Fraction(self._input.start_time or 0, av.time_base)
+        is_rounded = of_video is not None and abs(of_video - of_file) * av.time_base <= 1
+        return Start(of_video, of_video if is_rounded else of_file)
+
+    def _timecode(self) -> str | None:
+        for tags in (self.stream.metadata, self._input.metadata, *(data.metadata for data in self._input.streams.data)):
+            if match := _TIMECODE.fullmatch(tags.get("timecode") or tags.get("TIMECODE") or ""):
+                return f"{match[1]}{':' if match[2] == ':' else ';'}{match[3]}"
+        return None
+
+    def orientation(self) -> Orientation:
+        """PyAV tells it only with a decoded frame, so this is for a reader that does not use the stream's decoder."""
+        context = self.stream.codec_context
+        context.options = {"max_pixels": str(MAX_PICTURE_PIXELS)}
+        if self.stamps is not Stamps.FILE:
+            return UPRIGHT
+        try:
+            frames = context.decode(av.Packet(bytes(self._opening))) or context.decode(None)
+        except av.FFmpegError:
+            frames = []
+        return orientation_of(frames[0]) if frames else UPRIGHT
 
     def _own_audio(self) -> list[av.AudioStream]:
         """In a multiplex, FFmpeg numbers the streams program by program, each usually from its video on."""
@@ -230,14 +250,31 @@ class Container:
             raise self.unreadable("its video stream holds no pictures")
         if is_image_format and len(first) == 1:
             raise self.unreadable("is a still image, not a video")
+        self._opening = first[0]
         return first
 
     def _demux(self) -> Iterator[Packet]:
+        packets = self._read(self._input, self._feed, [self.stream, *self.audio_streams])
+        if self.format in _QUIET_FORMATS:
+            packets = self._with_logged_breaks(packets)
+        elif self.format == "mpegts":
+            packets = self._across_pids(packets)
+        video = self.stream.index
+        for packet in packets:
+            if packet is None:
+                self.audit.note_break()
+                continue
+            if packet.stream_index == video:
+                self.follows_break = self.audit.note(packet)
+            yield packet
+
+    def _read(self, opened: "av.container.InputContainer", feed: Feed, streams: list[Any]) -> Iterator["Packet | None"]:
+        """The packets of these streams, and None wherever the demuxer fails."""
         stalls = 0
         while True:
             position = self._source.position
             try:
-                for packet in self._input.demux(self.stream, *self.audio_streams):
+                for packet in opened.demux(*streams):
                     if packet.size:
                         check_picture_bytes(self._source.label, packet.size, self._byte_limit)
                         yield packet
@@ -245,13 +282,109 @@ class Container:
             except IndexError:  # PyAV trips at the very end over streams that appeared after the start.
                 break
             except av.FFmpegError as error:
-                self._feed.check()
+                feed.check()
+                yield None
                 stalls = stalls + 1 if self._source.position == position else 0
                 if stalls == _MAX_STALLS:
                     if position != self._source.size:
-                        self.warnings.append(f"the container cannot be read past byte {position}: {error.strerror}")
+                        self.audit.losses.append(f"the container cannot be read past byte {position}: {error.strerror}")
                     break
-        self._feed.check()
+        feed.check()
+
+    def _with_logged_breaks(self, packets: Iterator["Packet | None"]) -> Iterator["Packet | None"]:
+        count = _PACKETS_PER_LISTENING if self._source.size else 1
+        while True:
+            heard: list[Packet | None] = []
+            with error_log.listen() as messages:
+                for packet in islice(packets, count):
+                    heard += [None, packet] if messages and error_log.has_errors(messages, self.format) else [packet]
+                    messages.clear()
+                if error_log.has_errors(messages, self.format):
+                    heard.append(None)
+            if not heard:
+                return
+            yield from heard
+
+    def _across_pids(self, packets: Iterator["Packet | None"]) -> Iterator["Packet | None"]:
+        """Where the video stops or its clock leaps, it may have moved. A new demuxer then takes over from there."""
+        pid, origin, video = self.stream.id, 0, self.stream.index
+        positions: deque[int] = deque(maxlen=_RECENT_PACKETS)
+        last_stamp = None
+        half_second = int(1 / self.time_base) // 2
+        while True:
+            packet = next(packets, False)
+            if packet is False:
+                end = self._source.size or self._source.position
+            elif isinstance(packet, av.Packet) and packet.stream_index == video and packet.pos is not None:
+                stamp, end = packet.dts, origin + packet.pos
+                leaps = stamp is not None and last_stamp is not None and not 0 <= stamp - last_stamp < half_second
+                last_stamp = stamp
+                if not leaps:
+                    positions.append(end)
+                    yield packet
+                    continue
+            else:
+                yield packet if isinstance(packet, av.Packet) else None
+                continue
+            moved = pid_changes.successor(self._bytes_at, pid, positions[0], positions[-1], end) if positions else None
+            if moved and has_several_programs(bytes(self._feed.head)):
+                moved = None
+            if moved and (later := self._packets_of_pid(*moved, after=positions[-1])):
+                (origin, packets), pid, last_stamp = later, moved[1], None
+                positions.clear()
+            elif isinstance(packet, av.Packet):
+                positions.append(end)
+                yield packet
+            else:
+                return
+
+    def _bytes_at(self, position: int, count: int) -> bytes:
+        """Without disturbing the demuxer. Of a pipe only the latest are left, and zeros stand for the rest."""
+        source, resume = self._source, self._source.position
+        if source.size is None:
+            tail = b"".join(self._feed.tail)
+            first = position - (resume - len(tail))
+            return bytes(min(max(-first, 0), count)) + tail[max(first, 0) : max(first + count, 0)]
+        source.seek(position)
+        data = source.peek(count)
+        source.seek(resume)
+        return data
+
+    def _packets_of_pid(self, position: int, pid: int, *, after: int) -> "tuple[int, Iterator[Packet | None]] | None":
+        """Where a new demuxer starts, and its packets as if they were of the first streams. None if there is none."""
+        moves = f"at byte {position:,} the video moves to PID {pid}"
+        if self._source.size is None:
+            self.audit.losses.append(f"{moves}, which can be followed in a file but not in a pipe")
+            return None
+        resume = self._source.position
+        self._source.seek(max(position - _ROOM_FOR_TABLES, after))
+        feed = Feed(self._source)
+        try:
+            self._inputs.append(opened := self._open(feed))
+            videos = [each for each in opened.streams.video if each.id == pid and _codec_name(each) == self.codec]
+        except FormatError:
+            videos = []
+        if not videos:
+            self.audit.losses.append(f"{moves}, where it is not {self.codec}, and that part is not read")
+            self._source.seek(resume)
+            return None
+        if len(self._inputs) > 2:  # The first has the decoders, and stays.
+            self._inputs.pop(1).close()
+        heirs: dict[int, Any] = {videos[0].index: self.stream}
+        sounds = [each for each in opened.streams.audio if each.codec_context and each.codec_context.sample_rate]
+        for new, old in zip(sounds[::-1], self.audio_streams[::-1], strict=False):
+            if new.codec_context.name == old.codec_context.name:
+                heirs[new.index] = old
+
+        def packets() -> Iterator["Packet | None"]:
+            for packet in self._read(opened, feed, [opened.streams[index] for index in heirs]):
+                if packet is not None:
+                    packet.stream = heirs[packet.stream_index]
+                yield packet
+
+        if self._several_streams in self.warnings and len(self._input.streams.video) == 2:
+            self.warnings.remove(self._several_streams)  # They were one video after all.
+        return feed.origin, packets()
 
     def packets(self) -> Iterator[Packet]:
         """The stream's packets, none empty, to the end of the file in spite of the demuxer's errors."""
@@ -259,4 +392,5 @@ class Container:
         return chain(first, self._packets)
 
     def close(self) -> None:
-        self._input.close()
+        for opened in self._inputs:
+            opened.close()

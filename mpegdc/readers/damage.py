@@ -4,7 +4,7 @@ import numpy as np
 
 from mpegdc.readers.batch import Batch
 
-_MAX_RANGES = 20
+MAX_RANGES = 20
 _JOINED_GAP = 12
 
 
@@ -25,7 +25,7 @@ class DamageLog:
 
     def add(self, batch: Batch) -> None:
         for frame in (np.flatnonzero(batch.damage) + batch.start).tolist():
-            if self._ranges and (frame - self._ranges[-1][1] <= _JOINED_GAP or len(self._ranges) == _MAX_RANGES):
+            if self._ranges and (frame - self._ranges[-1][1] <= _JOINED_GAP or len(self._ranges) == MAX_RANGES):
                 first, _, count = self._ranges[-1]
                 self._ranges[-1] = first, frame, count + 1
             else:

@@ -1,18 +1,17 @@
 """Frames from FFmpeg's decoders, each with what its packet told."""
 
-import threading
-from collections import deque
 from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import cast
 
 import av
-import av.logging
 from av.video.codeccontext import VideoCodecContext
 
 from mpegdc.limits import MAX_PICTURE_PIXELS, check_expansion, check_picture_size
+from mpegdc.readers import error_log
+from mpegdc.readers.audit import MAX_PLACEHOLDER_BYTES
+from mpegdc.readers.clock import Stamps
 from mpegdc.readers.container import Container, Packet
 from mpegdc.readers.engine import MPEG_CODECS
 from mpegdc.readers.mpeg_headers import HeaderReader
@@ -20,8 +19,11 @@ from mpegdc.readers.mpeg_headers import HeaderReader
 CODECS_WITH_VECTORS = {*MPEG_CODECS, "mpeg4", "h261", "h263", "h263p", "h264", "flv1"}
 CODECS_WITH_VECTORS |= {"msmpeg4v1", "msmpeg4v2", "msmpeg4v3", "wmv1", "wmv2"}
 
-_DECODE_ORDER_FORMATS = ("avi", "asf")
-_MAX_PENDING = 256
+# These drop a picture whose reference is missing, and raise no error.
+_SILENT_CODECS = ("hevc", "vvc")
+# No codec holds a picture back for more packets.
+_MOST_REORDERED = 16
+_SUSPECT_FRAMES = 32
 _REPEATED = -1
 
 
@@ -33,66 +35,47 @@ class Decoded:
         stamp: When it is to be shown, in the container's ticks, if known.
         length: For how long, likewise.
         fields: Its length in fields of the nominal frame rate.
-        place: Its position in display order, if the stream's headers number their pictures.
+        place: Its position in display order, by the stream's own numbers for its pictures or else by its timestamp.
         size: Of the coded picture, where the frame is scaled down.
         frame: None for a frame that was lost.
         suspect: There was damage shortly before it came out, so frames next to it may be missing.
+        follows_break: The container lost something just before its packet.
+        splice: As in `Stamped`.
     """
 
     bits: int = 0
     stamp: int | None = None
     length: int | None = None
     fields: int = 2
-    place: int | None = None
+    place: float | None = None
     size: tuple[int, int] | None = None
     frame: av.VideoFrame | None = None
     damaged: bool = False
     suspect: bool = False
-
-
-class _ErrorLog:
-    """At 1/8 size FFmpeg flags no frame as damaged and only logs it. PyAV's log is off until someone listens."""
-
-    def __init__(self) -> None:
-        self._lock = threading.Lock()
-        self._listeners = 0
-        self._settings: tuple[int | None, bool] = (None, True)
-
-    @contextmanager
-    def listen(self) -> Iterator[list[tuple[int, str, str]]]:
-        with self._lock:
-            if not self._listeners:
-                self._settings = level, _ = av.logging.get_level(), av.logging.get_skip_repeated()
-                av.logging.set_level(max(level or 0, av.logging.ERROR))
-                av.logging.set_skip_repeated(False)
-            self._listeners += 1
-        try:
-            with av.logging.Capture() as messages:
-                yield messages
-        finally:
-            with self._lock:
-                self._listeners -= 1
-                if not self._listeners:
-                    av.logging.set_level(self._settings[0])
-                    av.logging.set_skip_repeated(self._settings[1])
-
-
-_error_log = _ErrorLog()
+    follows_break: bool = False
+    splice: int = 0
 
 
 class Decoder:
-    """Decodes MPEG-1/2 at 1/8 size and all else in full, and carries on after errors."""
+    """Decodes MPEG-1/2 at 1/8 size and all else in full, and carries on after errors.
+
+    A packet that should have given a frame, and did not, gives an empty entry in its place.
+    """
 
     def __init__(self, container: Container, label: str, *, threads: int | None) -> None:
         self._container = container
         self._label = label
         self.is_mpeg = container.codec in MPEG_CODECS
-        self._headers = HeaderReader(container.extradata) if self.is_mpeg else None
+        self.headers = HeaderReader(container.extradata) if self.is_mpeg else None
         self._context = container.stream.codec_context
         # With frame threads, FFmpeg exports the vectors of pictures that another thread has not finished.
         self._configure(self._context, 1 if container.codec in CODECS_WITH_VECTORS else threads or 0)
         self._pending: dict[int, Decoded] = {}
-        self._decode_stamps: deque[int | None] = deque(maxlen=_MAX_PENDING)
+        self._serial = 0
+        self._first_shown = 0
+        self._last_stamp: int | None = None
+        self._last_refusal: int | None = None
+        self._may_pair_fields = False
         self._last_key: bytes | None = None
         self._started = False
         self._suspect_frames = 0
@@ -102,7 +85,7 @@ class Decoder:
     def frame_rate(self) -> Fraction | None:
         """What the video stream itself states, once a frame has been decoded."""
         rate = self._context.framerate
-        return Fraction(rate) if rate else None
+        return Fraction(rate.numerator, rate.denominator) if rate else None
 
     def _configure(self, context: VideoCodecContext, threads: int) -> None:
         options = {"max_pixels": str(MAX_PICTURE_PIXELS)}
@@ -113,24 +96,31 @@ class Decoder:
         context.thread_type = "AUTO"
 
     def frames(self) -> Iterator[Decoded]:
-        for serial, packet in enumerate(self._container.packets()):
-            entry = Decoded(8 * packet.size, packet.pts, packet.duration)
-            if packet.is_corrupt:
+        container = self._container
+        is_cut_off = False
+        for self._serial, packet in enumerate(container.packets()):
+            stamp = None if container.stamps_are_of_decoding else packet.pts
+            entry = Decoded(8 * packet.size, stamp, packet.duration, follows_break=container.follows_break)
+            is_cut_off = packet.is_corrupt
+            if packet.is_corrupt or entry.follows_break:
                 self._note_damage()
-                entry.damaged = not self.is_mpeg  # The flag is often a picture off, and this decoder knows better.
-            if self._container.format in _DECODE_ORDER_FORMATS:
-                self._decode_stamps.append(packet.dts)
-            self._pending[serial] = entry
-            self._pending.pop(serial - _MAX_PENDING, None)
-            packet.pts, packet.dts = serial, None  # The decoder hands the serial number on to the frame.
-            if self._headers is None:
+                # The flag is often a picture off, and MPEG's decoder knows better.
+                entry.damaged = not self.is_mpeg and (packet.is_corrupt or not packet.is_keyframe)
+            if not packet.is_discard:
+                self._pending[self._serial] = entry
+            packet.pts = self._serial  # The decoder hands the serial number on to the frame.
+            if self.headers is None:
                 yield from self._match(self._decode(packet))
             else:
-                yield from self._decode_mpeg(packet, entry, self._headers)
+                yield from self._decode_mpeg(packet, entry, self.headers)
         yield from self._drain()
+        if is_cut_off and container.stamps is Stamps.FILE:  # The audit tells of that one.
+            self._pending.pop(self._serial, None)
+        yield from self._unanswered(self._serial + 1, None, is_key=True)
 
     def _decode_mpeg(self, packet: Packet, entry: Decoded, headers: HeaderReader) -> Iterator[Decoded]:
         data = bytes(packet)
+        is_hidden = packet.is_discard
         old_size = headers.size
         picture = headers.read(data)
         if headers.size is not None:
@@ -140,14 +130,14 @@ class Decoder:
             self._context = cast(VideoCodecContext, av.CodecContext.create(self._container.codec, "r"))
             self._configure(self._context, 1)
         entry.size = headers.size
-        with _error_log.listen() as messages:
+        with error_log.listen() as messages:  # At 1/8 size FFmpeg flags no frame as damaged.
             frames = self._decode(packet)
-        entry.damaged |= any(level <= av.logging.ERROR for level, _, _ in messages)
+        entry.damaged |= error_log.has_errors(messages)
         if picture is not None:
-            entry.place, entry.fields = picture.place, picture.fields
+            entry.place, entry.fields, entry.splice = picture.place, picture.fields, picture.splice
             if picture.kind == "I" and not entry.damaged:
                 self._last_key = data
-            if picture.kind == "B" and not frames:
+            if picture.kind == "B" and not frames and not is_hidden:
                 self._note_damage()
         if entry.damaged:
             self._note_damage()
@@ -161,15 +151,14 @@ class Decoder:
 
     def _note_damage(self) -> None:
         if self._started:
-            self._suspect_frames = 32
+            self._suspect_frames = _SUSPECT_FRAMES
 
     def _decode(self, packet: "Packet | None") -> list[av.VideoFrame]:
         try:
             return self._context.decode(packet)
         except av.FFmpegError:
             self._note_damage()
-            if self._decode_stamps:
-                self._decode_stamps.popleft()
+            self._last_refusal = self._serial
             return []
 
     def _drain(self) -> Iterator[Decoded]:
@@ -182,16 +171,58 @@ class Decoder:
 
     def _match(self, frames: list[av.VideoFrame]) -> Iterator[Decoded]:
         for frame in frames:
-            if frame.pts == _REPEATED:
+            entry = Decoded() if frame.pts is None else self._pending.pop(frame.pts, None)
+            if entry is None:  # A repeat of ours, or so late that it has been counted as lost.
                 continue
-            entry = (None if frame.pts is None else self._pending.pop(frame.pts, None)) or Decoded()
-            if self._decode_stamps:
-                entry.stamp = self._decode_stamps.popleft()
+            serial = self._serial if frame.pts is None else frame.pts
+            if not self._started:
+                self._started, self._first_shown = True, serial
+            self._may_pair_fields |= self._container.codec == "h264" and bool(frame.interlaced_frame)
+            if self._pending:
+                yield from self._unanswered(serial, entry.stamp, is_key=bool(frame.key_frame))
+            self._last_stamp = entry.stamp
+            if self._container.stamps is Stamps.NONE:
+                entry.stamp = None  # FFmpeg has made it up.
+            elif entry.stamp is None:
+                entry.stamp = frame.dts  # As in FFmpeg: when the packet is decoded that lets it out.
             entry.frame = frame
             entry.damaged |= frame.is_corrupt
-            self._started = True
             if entry.damaged:
                 self._note_damage()
-            entry.suspect = self._suspect_frames > 0
-            self._suspect_frames -= entry.suspect
-            yield entry
+            yield self._judged(entry)
+
+    def _judged(self, entry: Decoded) -> Decoded:
+        entry.suspect = self._suspect_frames > 0
+        self._suspect_frames -= entry.suspect
+        return entry
+
+    def _unanswered(self, serial: int, stamp: int | None, *, is_key: bool) -> Iterator[Decoded]:
+        """Empty entries for the packets that should have been shown before the frame with this serial number."""
+        lost = []
+        for number, entry in list(self._pending.items()):
+            if number > serial + _MOST_REORDERED:
+                break
+            if entry.stamp is None or self._container.stamps is Stamps.NONE:
+                is_due = is_key and self._first_shown + _MOST_REORDERED < number < serial
+            else:
+                is_later = self._last_stamp is not None and self._last_stamp < entry.stamp
+                is_due = is_later and (entry.stamp < stamp if stamp is not None else number < serial)
+            if is_due and self._is_lost(number, entry):
+                lost.append(self._pending.pop(number))
+            elif number < serial - 2 * _MOST_REORDERED and (
+                entry.stamp is not None or not self._is_lost(number, entry)
+            ):
+                del self._pending[number]
+        for entry in sorted(lost, key=lambda entry: entry.stamp or 0):
+            self._note_damage()
+            yield self._judged(Decoded(stamp=entry.stamp, damaged=True))
+
+    def _is_lost(self, serial: int, entry: Decoded) -> bool:
+        """Whether a packet that gave no frame should have. MPEG's pictures are counted by their own numbers."""
+        if self.is_mpeg or not self._started or self._container.stamps_are_of_decoding:
+            return False
+        if self._container.codec in _SILENT_CODECS:
+            return True
+        follows_refusal = self._last_refusal is not None and serial <= self._last_refusal + _SUSPECT_FRAMES
+        is_picture = entry.bits > 8 * MAX_PLACEHOLDER_BYTES or serial == self._last_refusal
+        return follows_refusal and is_picture and not self._may_pair_fields

@@ -7,8 +7,8 @@ _VIDEO_PES = re.compile(rb"\x00\x00\x01[\xe0-\xef]..([\x80-\xbf])", re.DOTALL)
 _PLAYLIST_MARKS = (b"#EXTM3U", b"ffconcat version", b"<MPD", b"[playlist]", b"<CompositionPlaylist", b"v=0")
 _TRANSPORT_PACKET_SIZES = (188, 192, 204)
 _QUICKTIME_BOXES = (b"ftyp", b"moov", b"mdat", b"wide", b"free")
-# Matroska, AVI, MXF, ASF, FLV.
-_OTHER_SELF_CONTAINED = (b"\x1a\x45\xdf\xa3", b"RIFF", b"\x06\x0e\x2b\x34", b"\x30\x26\xb2\x75", b"FLV\x01")
+# Matroska, MXF, ASF, FLV.
+_OTHER_SELF_CONTAINED = (b"\x1a\x45\xdf\xa3", b"\x06\x0e\x2b\x34", b"\x30\x26\xb2\x75", b"FLV\x01")
 _SYNC_RUN = b"\x47" * 5
 # A run of transport packets; a pack header with a packet after it; a sequence header with what may follow one.
 _STREAM_STARTS = (
@@ -18,6 +18,7 @@ _STREAM_STARTS = (
 )
 
 SCRAMBLED = "the video is scrambled (encrypted); it must be descrambled first"
+UNKNOWN_FORMAT = "is not a video in any known format, or its header is damaged"
 NOT_JOINABLE = "cannot be joined: only program, transport and elementary streams can"
 SELF_CONTAINED = "self-contained"
 
@@ -52,7 +53,7 @@ def _transport_payloads(head: bytes) -> list[_Payload]:
 
 def kind_of_container(head: bytes) -> str | None:
     """Roughly, by a file's first bytes. None if they do not tell, as in a part that starts in mid-stream."""
-    if head[4:8] in _QUICKTIME_BOXES or head.startswith(_OTHER_SELF_CONTAINED):
+    if head[4:8] in _QUICKTIME_BOXES or head[8:12] == b"AVI " or head.startswith(_OTHER_SELF_CONTAINED):
         return SELF_CONTAINED
     if head.startswith(b"\0\0\1\xba"):
         return "program"
@@ -86,8 +87,23 @@ def is_scrambled(head: bytes, pid: int | None = None) -> bool:
     return sum(marks) > max(len(marks) / 8, 1)
 
 
-def why_unreadable(head: bytes, otherwise: str) -> str:
+def _index_comes_last(head: bytes) -> bool:
+    """Whether an MP4 or QuickTime file has its pictures before its index."""
+    at = 0
+    while head[at + 4 : at + 8] not in (b"moov", b"mdat", b""):
+        at += max(int.from_bytes(head[at : at + 4], "big"), 8)
+    return head[at + 4 : at + 8] == b"mdat"
+
+
+def why_unreadable(head: bytes, otherwise: str, *, is_pipe: bool) -> str:
     """The cause to report for a file that gave no picture."""
+    if head[4:8] in _QUICKTIME_BOXES and _index_comes_last(head):
+        if is_pipe:
+            return "an MP4 or MOV with its index at the end cannot be read from a pipe: give the file's name"
+        if otherwise == UNKNOWN_FORMAT:
+            return "is an MP4 or MOV without its index: it is cut short, or its header is damaged"
+    if kind_of_container(head) == SELF_CONTAINED:
+        return otherwise
     if is_scrambled(head):
         return SCRAMBLED
     if re.search(rb"[\x00-\x08\x0e-\x1a]", head[:4096]) or head.startswith(b"YUV4MPEG"):

@@ -3,11 +3,16 @@
 import os
 from collections.abc import Iterator
 from fractions import Fraction
-from typing import Literal, Protocol, TypeAlias
+from typing import TYPE_CHECKING, Literal, Protocol, TypeAlias
 
 import numpy as np
 
 from mpegdc.readers.batch import Batch, VideoInfo
+from mpegdc.readers.clock import Clock, Stamped, Start
+from mpegdc.readers.orientation import Orientation
+
+if TYPE_CHECKING:
+    from mpegdc.readers.audit import Audit
 
 MPEG_CODECS = ("mpeg1video", "mpeg2video")
 
@@ -56,15 +61,28 @@ def empty_batch(
 
 
 class Engine(Protocol):
-    """Reads one video stream once. `info` and `time_base` are known when the constructor returns."""
+    """Reads one video stream once. It counts the frames, and leaves their times to `clock`.
+
+    Attributes:
+        info: Without the start offset and the timecode.
+        audit: Of the container, unless the engine reads that itself.
+    """
 
     name: str
     info: VideoInfo
-    time_base: Fraction
+    clock: Clock
+    start: Start
+    audit: "Audit | None"
     warnings: list[str]
 
-    def batches(self) -> Iterator[Batch]:
+    def batches(self) -> Iterator[Stamped]:
         """Batches of C-contiguous arrays, none empty, of one picture size. Damage shows in `Batch.damage` alone."""
         ...
+
+    def timecode(self) -> str | None:
+        """Of frame 0, once a batch is out."""
+        ...
+
+    def orientation(self) -> Orientation: ...
 
     def close(self) -> None: ...

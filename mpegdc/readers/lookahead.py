@@ -12,7 +12,7 @@ from typing import TypeVar
 
 from mpegdc._core import Run
 from mpegdc.errors import Error
-from mpegdc.readers.batch import Batch
+from mpegdc.readers.clock import Stamped
 
 Result = TypeVar("Result")
 
@@ -23,8 +23,8 @@ _BATCHES_AHEAD = 2
 
 
 def read_ahead(
-    runs: Iterator[Run], batches_of: Callable[[Iterator[Run]], Iterator[Batch]], threads: int
-) -> Generator[Batch, None, None]:
+    runs: Iterator[Run], batches_of: Callable[[Iterator[Run]], Iterator[Stamped]], threads: int
+) -> Generator[Stamped, None, None]:
     """The same as `batches_of(runs)`, on two or more threads of which the caller's is one."""
     spare_threads = min(threads, _MOST_THREADS) - 2
     parsing = _Parsing(spare_threads)

@@ -1,33 +1,46 @@
 """The few facts in MPEG-1/2 headers that PyAV does not pass on."""
 
 import re
+from fractions import Fraction
 from typing import NamedTuple
+
+from mpegdc.readers.clock import timecode_label
 
 _SEQUENCE = re.compile(rb"\x00\x00\x01\xb3(...)...(.)", re.DOTALL)
 _SEQUENCE_EXTENSION = re.compile(rb"\x00\x00\x01\xb5[\x10-\x1f](..)", re.DOTALL)
 _PICTURE = re.compile(rb"\x00\x00\x01\x00(..)", re.DOTALL)
 _PICTURE_EXTENSION = re.compile(rb"\x00\x00\x01\xb5[\x80-\x8f]..(.)", re.DOTALL)
-_GROUP = b"\x00\x00\x01\xb8"
+_GROUP = re.compile(rb"\x00\x00\x01\xb8(....)", re.DOTALL)
+_CLOSED_GROUP, _BROKEN_LINK = 0x40, 0x20
 _MARKER_BIT = 0x20
 _TOP_FIELD_FIRST, _REPEAT_FIRST_FIELD = 0x80, 0x02
 _REFERENCE_PERIOD = 1024
 _MAX_MISSING_IN_GROUP = 16
+_KEPT_GROUPS = 64
 
 
 class Picture(NamedTuple):
     kind: str
     place: int
     fields: int
+    splice: int
 
 
 class HeaderReader:
-    """Follows a stream packet by packet. `size` is that of the latest sequence header."""
+    """Follows a stream packet by packet.
+
+    Attributes:
+        size: That of the latest sequence header.
+        first_groups: The first few group headers, each with the place at which it starts.
+    """
 
     def __init__(self, extradata: bytes) -> None:
         self.size: tuple[int, int] | None = None
         self._progressive = True
         self._group_start = 0
         self._group_length = 0
+        self._links_were_whole = False
+        self.first_groups: list[tuple[int, int]] = []
         self._read_sequence(extradata, len(extradata))
 
     def _read_sequence(self, data: bytes, end: int) -> None:
@@ -48,9 +61,15 @@ class HeaderReader:
         header = _PICTURE.search(data)
         end = header.start() if header else len(data)
         self._read_sequence(data, end)
-        if data.find(_GROUP, 0, end) >= 0:
+        flags, is_splice = 0, False
+        if group := _GROUP.search(data, 0, end):
             self._group_start += self._group_length
             self._group_length = 0
+            flags = int.from_bytes(group[1], "big")
+            is_splice = self._links_were_whole and bool(flags & _BROKEN_LINK)  # Some encoders flag every group.
+            self._links_were_whole = not flags & _BROKEN_LINK
+            if len(self.first_groups) < _KEPT_GROUPS:
+                self.first_groups.append((self._group_start, flags))
         if header is None:
             return None
         bits = int.from_bytes(header[1], "big")
@@ -60,7 +79,21 @@ class HeaderReader:
             self._group_length = max(self._group_length, reference + 1)
         extension = _PICTURE_EXTENSION.search(data, header.end(), header.end() + 32)
         fields = self._fields(extension[1][0]) if extension else 2
-        return Picture("?IPBD???"[bits >> 3 & 7], self._group_start + reference, fields)
+        kind = "?IPBD???"[bits >> 3 & 7]
+        spoilt = 0 if flags & _CLOSED_GROUP else min(bits >> 6, _MAX_MISSING_IN_GROUP)
+        return Picture(kind, self._group_start + reference, fields, 1 + spoilt if is_splice and kind == "I" else 0)
+
+    def timecode(self, place: int, rate: Fraction) -> str | None:
+        """Of an early picture, if its group has a time code."""
+        start, flags = next((group for group in reversed(self.first_groups) if group[0] <= place), (0, 0))
+        drop_frame, has_marker = bool(flags >> 31), flags >> 19 & 1
+        minutes = 60 * (flags >> 26 & 31) + (flags >> 20 & 63)
+        nominal = round(rate)
+        dropped = nominal // 15 * (minutes - minutes // 10) if drop_frame else 0
+        frames = nominal * (60 * minutes + (flags >> 13 & 63)) + (flags >> 7 & 63) - dropped
+        return (
+            timecode_label(frames + place - start, rate, drop_frame=drop_frame) if has_marker and frames > 0 else None
+        )
 
     def _fields(self, flags: int) -> int:
         if not flags & _REPEAT_FIRST_FIELD:

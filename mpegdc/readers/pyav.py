@@ -1,7 +1,6 @@
 """The engine that gets DC images and vectors from FFmpeg's decoders, for any codec."""
 
 from collections.abc import Iterator
-from fractions import Fraction
 from itertools import chain, islice
 
 import av
@@ -9,27 +8,35 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mpegdc.limits import check_picture_size
+from mpegdc.readers.audit import Audit
 from mpegdc.readers.batch import Batch, MacroblockType, VideoInfo
-from mpegdc.readers.clock import Clock, with_lost_frames
+from mpegdc.readers.clock import NO_STAMP, Clock, Stamped, Stamps, frame_rate
 from mpegdc.readers.container import Container
 from mpegdc.readers.decoding import CODECS_WITH_VECTORS, Decoded, Decoder
 from mpegdc.readers.engine import BatchSize, empty_batch, frames_per_batch
+from mpegdc.readers.lost_frames import with_lost_frames
+from mpegdc.readers.orientation import Orientation, orientation_of
 from mpegdc.readers.pictures import PlaneReader, layout_of, read_vectors
 from mpegdc.readers.source import Source
 
 # By FFmpeg's number: none, I, P, B, then sprite, switching I, switching P and intra-coded B.
 _PICTURE_TYPES = "PIPBPIPB"
-_NO_TIMESTAMPS, _TIMESTAMPS_MAY_JUMP = 0x80, 0x200
-_USUAL_FRAME_RATE = Fraction(25)
+# Their packets' lengths come from repeat flags, where the container has none of its own.
+_CODECS_WITH_PULLDOWN = ("h264", "hevc")
 
 
-def _longest_gap(container: Container, is_mpeg: bool) -> int:
-    """The most seconds between two frames that is a pause and no jump of the timestamps."""
-    if container.format_flags & _NO_TIMESTAMPS:
-        return 0
-    if container.format_flags & _TIMESTAMPS_MAY_JUMP or container.format == "mpegvideo":
-        return 0 if is_mpeg else 2
-    return 3600
+def _with_stand_ins(frames: Iterator[Decoded]) -> Iterator[tuple[Decoded, av.VideoFrame | None]]:
+    """Each entry with the picture to show: for a lost one, the next if that is sound, or else None for the last."""
+    lost: list[Decoded] = []
+    for decoded in frames:
+        if decoded.frame is None:
+            lost.append(decoded)
+            continue
+        is_sound = decoded.frame.key_frame and not decoded.damaged
+        yield from ((each, decoded.frame if is_sound else None) for each in lost)
+        lost.clear()
+        yield decoded, decoded.frame
+    yield from ((each, None) for each in lost)
 
 
 class PyAVEngine:
@@ -47,15 +54,18 @@ class PyAVEngine:
         width, height = first.size or (first.frame.width, first.frame.height)
         check_picture_size(source.label, width, height)
 
-        longest_gap = _longest_gap(container, decoder.is_mpeg)
-        rates = (
-            (container.frame_rate, decoder.frame_rate) if longest_gap else (decoder.frame_rate, container.frame_rate)
-        )
-        rate = next((rate for rate in rates if rate and rate < 1000), _USUAL_FRAME_RATE)
+        rate = frame_rate(decoder.frame_rate, container.frame_rate, container.stamps, is_mpeg=decoder.is_mpeg)
         self.info = VideoInfo(container.codec, container.format, width, height, rate)
-        clock = Clock(rate, container.time_base, longest_gap=longest_gap)
-        self.time_base = clock.time_base
-        self._frames = clock.timed(with_lost_frames(chain([first], frames), float(1 / (rate * container.time_base))))
+        self.clock = Clock(rate, container.stamps, container.time_base, is_mpeg=decoder.is_mpeg)
+        self.start = container.start
+        self.audit: Audit | None = container.audit
+        self._stamps_per_frame = float(1 / (rate * container.time_base))
+        self._frames = _with_stand_ins(with_lost_frames(chain([first], frames), self._stamps_per_frame))
+        self._orientation = orientation_of(first.frame)
+        self._timecode = container.timecode
+        if not self._timecode and decoder.headers and first.place is not None:
+            self._timecode = decoder.headers.timecode(int(first.place), decoder.frame_rate or rate)
+        self._lengths_are_flags = container.codec in _CODECS_WITH_PULLDOWN and container.stamps is not Stamps.FILE
 
         layout = layout_of(first.frame.format.name)
         self._tall_chroma = layout is not None and (layout.across, layout.down) == (2, 1)
@@ -65,22 +75,27 @@ class PyAVEngine:
 
     def _empty_batch(self, start: int) -> Batch:
         batch = empty_batch(
-            start, self._batch_size, self.info, self.time_base, tall_chroma=self._tall_chroma, with_quantiser=False
+            start,
+            self._batch_size,
+            self.info,
+            self.clock.time_base,
+            tall_chroma=self._tall_chroma,
+            with_quantiser=False,
         )
         batch.motion.fill(0)
         batch.macroblock_type.fill(0)
         return batch
 
-    def _store(self, decoded: Decoded, batch: Batch, index: int) -> None:
+    def _store(self, decoded: Decoded, frame: av.VideoFrame | None, batch: Batch, index: int) -> None:
         images = batch.y[index], batch.cb[index], batch.cr[index]
         batch.bits[index] = decoded.bits
         batch.damage[index] = decoded.damaged
-        frame = decoded.frame
+        if decoded.frame is None:
+            batch.macroblock_type[index] = MacroblockType.CONCEALED
+            batch.picture_type[index] = "?"
         if frame is None:
             for image, last in zip(images, self._last_images, strict=True):
                 image[:] = last
-            batch.macroblock_type[index] = MacroblockType.CONCEALED
-            batch.picture_type[index] = "?"
             return
         size = decoded.size or (frame.width, frame.height)
         check_picture_size(self._label, *size)
@@ -89,6 +104,8 @@ class PyAVEngine:
         except av.FFmpegError as error:
             raise self._container.unreadable(f"its pixel format, {frame.format.name}, cannot be converted") from error
         self._last_images = images
+        if decoded.frame is None:
+            return
         kind = _PICTURE_TYPES[frame.pict_type] if frame.pict_type or not frame.key_frame else "I"
         batch.picture_type[index] = kind
         if self.info.codec in CODECS_WITH_VECTORS:
@@ -97,21 +114,35 @@ class PyAVEngine:
         elif kind == "I":
             batch.macroblock_type[index] = MacroblockType.INTRA
 
-    def batches(self) -> Iterator[Batch]:
-        start = tick = 0
+    def _fields(self, decoded: Decoded) -> int:
+        if self._lengths_are_flags and decoded.length:
+            fields = 2 * decoded.length / self._stamps_per_frame
+            if round(fields) in (3, 4, 6) and abs(fields - round(fields)) < 0.002:
+                return round(fields)
+        return decoded.fields
+
+    def batches(self) -> Iterator[Stamped]:
+        start = 0
         while True:
             batch = self._empty_batch(start)
-            count = 0
-            for decoded, duration in islice(self._frames, self._batch_size):
-                self._store(decoded, batch, count)
-                batch.ticks[count], batch.durations[count] = tick, duration
-                tick += duration
-                count += 1
-            if not count:
+            stamps: list[int] = []
+            splices = []
+            for index, (decoded, frame) in enumerate(islice(self._frames, self._batch_size)):
+                self._store(decoded, frame, batch, index)
+                batch.durations[index] = self._fields(decoded) * self.clock.field
+                stamps.append(NO_STAMP if decoded.stamp is None else decoded.stamp)
+                splices.append(0 if decoded.suspect else decoded.splice)
+            if not stamps:
                 return
             self._last_images = tuple(image.copy() for image in self._last_images)  # The caller may write to a batch.
-            yield batch[:count]
-            start += count
+            yield Stamped(batch[: len(stamps)], np.array(stamps, np.int64), np.array(splices, np.uint8))
+            start += len(stamps)
+
+    def timecode(self) -> str | None:
+        return self._timecode
+
+    def orientation(self) -> Orientation:
+        return self._orientation
 
     def close(self) -> None:
         self._container.close()

@@ -2,14 +2,17 @@
 
 from collections.abc import Iterator
 from contextlib import ExitStack
+from dataclasses import replace
 from fractions import Fraction
 from numbers import Integral
 
-from mpegdc.errors import DamageError, FormatError, OptionError
-from mpegdc.readers.batch import Batch, VideoInfo
-from mpegdc.readers.damage import DamageLog
+from mpegdc.errors import DamageError, Error, FormatError, OptionError
+from mpegdc.readers.batch import Batch, Splice, VideoInfo
+from mpegdc.readers.clock import Stamped
+from mpegdc.readers.damage import MAX_RANGES, DamageLog
 from mpegdc.readers.engine import MPEG_CODECS, BatchSize, Engine
 from mpegdc.readers.native import UnsupportedError, open_demuxed, open_direct
+from mpegdc.readers.orientation import Orientation
 from mpegdc.readers.parts import parts_left_out
 from mpegdc.readers.source import PathOrFile, Source
 
@@ -23,7 +26,7 @@ class Video:
         name: The path as given, or the file object's name.
         parts: All the paths, if several files are joined; otherwise none.
         lost: The stretches of frames so far that stand in for lost ones.
-        info: The codec, container, picture size and frame rate.
+        splices: Those that the stream flags in the latest batch.
         engine: "native" or "pyav".
         time_base: Seconds per tick of `Batch.ticks`.
     """
@@ -31,12 +34,16 @@ class Video:
     def __init__(self, source: Source, engine: Engine, *, strict: bool) -> None:
         self.name: str = source.name
         self.parts: tuple[str, ...] = source.paths if len(source.paths) > 1 else ()
-        self.info: VideoInfo = engine.info
         self.engine: str = engine.name
-        self.time_base: Fraction = engine.time_base
+        self.time_base: Fraction = engine.clock.time_base
         self._source = source
         self._engine = engine
-        self._batches = engine.batches()
+        self._batches = engine.clock.timed(engine.batches(), engine.audit.last_length if engine.audit else lambda: None)
+        self._info: VideoInfo | None = None
+        self._first: Stamped | Error | None = None
+        self._frames = 0
+        self._losses: list[str] = []
+        self.splices: list[Splice] = []
         self._strict = strict
         self._damage = DamageLog()
         self.lost: list[range] = self._damage.lost
@@ -44,9 +51,26 @@ class Video:
         self._finished = self._closed = False
 
     @property
+    def info(self) -> VideoInfo:
+        """The codec, container, picture size, frame rate and start. To learn the start, it reads the first batch."""
+        engine = self._engine
+        if self._info is None and not self._closed:
+            try:
+                self._first = next(self._batches, None)
+            except Error as error:
+                self._first = error  # It comes where that batch would have.
+            offset = engine.clock.start_offset(engine.start)
+            self._info = replace(engine.info, start_offset=offset, timecode=engine.timecode())
+        return self._info or engine.info
+
+    def orientation(self) -> Orientation:
+        """How a player turns the pictures. Batches hold them as they were coded."""
+        return self._engine.orientation()
+
+    @property
     def warnings(self) -> list[str]:
         """What was wrong or doubtful in the frames read so far."""
-        return [*self._parts_left_out, *self._engine.warnings, *self._damage.warnings]
+        return [*self._parts_left_out, *self._engine.warnings, *self._damage.warnings, *self._losses]
 
     @property
     def progress(self) -> float | None:
@@ -59,11 +83,16 @@ class Video:
         while not self._finished:
             if self._closed:
                 raise OptionError(f"{self._source.label}: the video has been closed")
-            batch = next(self._batches, None)
-            if batch is None:
-                self._finished = True
-                self.close()
+            frames = self._next()
+            if frames is None:
+                self._finish()
                 return
+            batch = frames.batch
+            self._frames += len(batch)
+            self.splices = []
+            for index in frames.splices.nonzero()[0].tolist():
+                key = batch.start + index
+                self.splices.append(Splice(key + 1 - int(frames.splices[index]), key))
             if batch.damage.any():
                 if self._strict:
                     self.close()
@@ -71,6 +100,22 @@ class Video:
                     raise DamageError(f"{self._source.label}: damage in frame {first}")
                 self._damage.add(batch)
             yield batch
+
+    def _next(self) -> Stamped | None:
+        _ = self.info
+        first, self._first = self._first, None
+        if isinstance(first, Error):
+            raise first
+        return first or next(self._batches, None)
+
+    def _finish(self) -> None:
+        self._finished = True
+        if audit := self._engine.audit:
+            audit.finish(self._frames, self._engine.clock.first_time, self._engine.clock.end_time)
+            self._losses = audit.losses[:MAX_RANGES]
+        self.close()
+        if self._strict and self._losses:
+            raise DamageError(f"{self._source.label}: {self._losses[0]}")
 
     def close(self) -> None:
         """Closes the file if `open` opened it; a file object stays open."""

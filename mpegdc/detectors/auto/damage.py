@@ -1,6 +1,7 @@
 """Keeps damage from passing for a transition."""
 
 from collections import deque
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -30,14 +31,42 @@ def _are_different_shots(first: NDArray[np.uint8], second: NDArray[np.uint8]) ->
     return bool(distance > 30 or (correlation < 0.6 and distance > 10))
 
 
+@dataclass
+class _Stretch:
+    """Spoilt frames, between the sound ones `before` and `after`.
+
+    Attributes:
+        keys: The last two I frames before it.
+    """
+
+    before: int
+    after: int
+    last_damaged: int
+    keys: tuple[int, ...]
+
+    def only_heals(self, pre: int, post: int, last_post: int) -> bool:
+        """Whether a change at its end is the picture coming right, after a cut whose own pictures were damaged.
+
+        Nothing sound of the new shot is there to compare with. But an I frame out of its turn is the encoder's own cut.
+        """
+        if not (
+            self.before < last_post <= self.last_damaged + 1 + _REORDERED and pre < self.after <= post + _REORDERED
+        ):
+            return False
+        if last_post >= self.after:
+            return False
+        return len(self.keys) < 2 or (self.after - self.keys[1]) % (self.keys[1] - self.keys[0]) == 0
+
+
 class DamageGuard:
     """Damage spoils frames up to the next sound I frame. Among those, only a plain change of scene is believed."""
 
     def __init__(self) -> None:
-        self._spoilt: deque[list[int]] = deque()  # The sound frame before each stretch, and the one after.
+        self._spoilt: deque[_Stretch] = deque()
         self._frames = 0
         self._first_sound = 0  # Frames before a stream's first I frame are predicted from grey.
         self._last_post = -_ECHO
+        self._keys: deque[int] = deque(maxlen=2)
 
     def watch(self, batch: "Batch") -> None:
         start, self._frames = self._frames, self._frames + len(batch)
@@ -46,33 +75,39 @@ class DamageGuard:
         if start < self._first_sound:
             keys = start + np.flatnonzero((batch.picture_type == "I") | (batch.picture_type == "D"))
             self._first_sound = min([self._first_sound, *keys[:1].tolist()])
-        is_open = bool(self._spoilt) and self._spoilt[-1][1] == _OPEN
+        is_open = bool(self._spoilt) and self._spoilt[-1].after == _OPEN
         if is_open or batch.damage.any():
             for frame in np.flatnonzero((batch.damage > 0) | (batch.picture_type == "I")).tolist():
                 self._note(start + frame, bool(batch.damage[frame]), str(batch.picture_type[frame]))
-        while self._spoilt and self._spoilt[0][1] < start - 4 * _REACH_BACK:
+        else:
+            self._keys += (start + np.flatnonzero(batch.picture_type == "I")[-2:]).tolist()
+        while self._spoilt and self._spoilt[0].after < start - 4 * _REACH_BACK:
             self._spoilt.popleft()
 
     def _note(self, frame: int, damaged: bool, picture_type: str) -> None:
         last = self._spoilt[-1] if self._spoilt else None
         if not damaged:
-            if last and last[1] == _OPEN:
-                last[1] = frame
+            self._keys.append(frame)
+            if last and last.after == _OPEN:
+                last.after = frame
             return
         before, after = (frame - 1, frame + 1) if picture_type == "B" else (frame - 1 - _REORDERED, _OPEN)
-        if last and before < last[1]:
-            last[1] = max(last[1], after)
+        if last and before < last.after:
+            last.after, last.last_damaged = max(last.after, after), frame
         else:
-            self._spoilt.append([before, after])
+            self._spoilt.append(_Stretch(before, after, frame, tuple(self._keys)))
 
     def allows(self, candidate: Candidate, history: History) -> bool:
         """Takes the candidates in order."""
         pre, post = candidate.pre, candidate.post
         if pre < self._first_sound and post <= self._first_sound + 1:
             return False
-        for before, after in self._spoilt:
+        for stretch in self._spoilt:
+            before, after = stretch.before, stretch.after
             if before < post and pre < after:
                 if before < self._last_post and pre - self._last_post < _ECHO:
+                    return False
+                if stretch.only_heals(pre, post, self._last_post):
                     return False
                 sound_pre = min(before, pre) if before >= pre - _REACH_BACK else pre
                 sound_post = max(after, post) if after <= post + _REACH_AHEAD else post

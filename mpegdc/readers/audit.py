@@ -1,0 +1,121 @@
+"""Holds a stream's packets against what its container promised, so that nothing is lost in silence."""
+
+from fractions import Fraction
+from typing import TYPE_CHECKING
+
+from mpegdc.limits import MAX_LOST_RUN
+from mpegdc.readers.clock import Stamps
+
+if TYPE_CHECKING:
+    from mpegdc.readers.container import Container, Packet
+
+# A packet of no more bytes only says that the picture stays, and may give no frame.
+MAX_PLACEHOLDER_BYTES = 16
+# What an AVI states if it was written to a pipe.
+_UNKNOWN_AVI_LENGTH = 1 << 30
+# A demuxer may flag the packets just before a hole.
+_REACH_OF_A_BREAK = 4
+
+
+class Audit:
+    """Sees every video packet. Its times are in the container's ticks.
+
+    Args:
+        in_doubt: The demuxer met damage while it probed, so the place is not known.
+
+    Attributes:
+        losses: Warnings of what is missing.
+    """
+
+    def __init__(self, container: "Container", file_seconds: Fraction | None, *, in_doubt: bool) -> None:
+        self.losses: list[str] = []
+        self._container = container
+        self._file_seconds = file_seconds
+        self._in_doubt = in_doubt
+        stream = container.stream
+        self._stated_packets, self._stated_length = stream.frames, stream.duration
+        self._stream_start = stream.start_time or 0
+        self._frame = float(1 / ((container.frame_rate or 25) * container.time_base))
+        self._packets = 0
+        self._first_key: int | None = None
+        self._latest: int | None = None
+        self._last_picture: int | None = None
+        self._last_length = 0
+        self._break_is_recent = 0
+        self._ends_broken = False
+
+    def note_break(self) -> None:
+        self._ends_broken = True
+
+    def note(self, packet: "Packet") -> bool:
+        """Returns whether the container has lost something just before this packet."""
+        follows_break, self._ends_broken = (
+            self._ends_broken,
+            packet.is_corrupt and self._container.stamps is Stamps.FILE,
+        )
+        self._packets += 1
+        stamp = packet.dts if self._container.stamps_are_of_decoding or packet.pts is None else packet.pts
+        if stamp is None or packet.is_discard:
+            return follows_break
+        if self._packets == 1 and packet.is_keyframe:
+            self._first_key = packet.pts
+        leap = 0 if self._latest is None else stamp - self._latest
+        if self._in_doubt and leap > 1.5 * self._frame:
+            follows_break = True
+        if follows_break or packet.is_corrupt:
+            self._break_is_recent = _REACH_OF_A_BREAK
+        if self._break_is_recent:
+            self._break_is_recent -= 1
+            if MAX_LOST_RUN * self._frame < leap <= self._container.stamps.value / self._container.time_base:
+                first, end = (self._on_players_clock(at * self._container.time_base) for at in (stamp - leap, stamp))
+                self.losses.append(f"nothing can be read from {first} to {end}; the frames there are not counted")
+        if leap >= 0:
+            self._latest, self._last_length = stamp, packet.duration or 0
+            if packet.size > MAX_PLACEHOLDER_BYTES:
+                self._last_picture = stamp
+        return follows_break
+
+    def last_length(self) -> Fraction | None:
+        """Seconds for which the last frame is shown, where the container says so."""
+        if self._container.stamps is not Stamps.FILE or self._container.stamps_are_of_decoding:
+            return None
+        return self._last_length * self._container.time_base
+
+    def finish(self, frames: int, first_time: Fraction | None, end_time: Fraction | None) -> None:
+        """Takes what the packets gave: so many frames, between these seconds of the container's clock."""
+        container = self._container
+        if container.stamps is not Stamps.FILE or self._latest is None or first_time is None or end_time is None:
+            return
+        tick = container.time_base
+        is_exact = not container.stamps_are_of_decoding
+        if is_exact and self._first_key is not None and first_time / tick - self._first_key > self._frame / 2:
+            self.losses.append(f"no picture can be decoded before {self._on_players_clock(first_time)}")
+        stated_end = self._stated_end()
+        is_short = stated_end is not None and stated_end / tick - self._latest - self._last_length > self._slack()
+        place = f"after frame {frames - 1}, at {self._on_players_clock(end_time)}"
+        if stated_end is not None and is_short and self._may_be_cut_short():
+            self.losses.append(f"the video breaks off {place}, but should last to {self._on_players_clock(stated_end)}")
+        elif self._ends_broken:
+            self.losses.append(f"the file is cut short or damaged {place}")
+        elif is_exact and self._last_picture is not None and self._last_picture - end_time / tick > -self._frame / 2:
+            self.losses.append(f"no picture can be decoded {place}")
+
+    def _on_players_clock(self, seconds: Fraction) -> str:
+        return f"{float(seconds - (self._container.start.file or 0)):.3f} s"
+
+    def _stated_end(self) -> Fraction | None:
+        container = self._container
+        if container.format == "avi":
+            length = self._stated_packets if self._stated_packets < _UNKNOWN_AVI_LENGTH else None
+        else:
+            length = self._stated_length
+        return (self._stream_start + length) * container.time_base if length else self._file_seconds
+
+    def _slack(self) -> float:
+        return self._frame * (1.5 if self._container.format == "avi" else 0.5)
+
+    def _may_be_cut_short(self) -> bool:
+        """A stated length is proof only where it is the video's own, and no estimate."""
+        if self._ends_broken or self._in_doubt or self._container.format in ("avi", "mxf"):
+            return True
+        return self._container.format.startswith("mov,") and self._packets < self._stated_packets

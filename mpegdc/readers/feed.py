@@ -1,0 +1,72 @@
+"""The bytes of a source, on their way to FFmpeg's demuxers."""
+
+import os
+from collections import deque
+from collections.abc import Generator
+
+from mpegdc.errors import FileError
+from mpegdc.readers.source import Source
+
+_HEAD_BYTES = 1 << 20
+_TAIL_PIECES = 32
+
+
+class Feed:
+    """A `Source` as PyAV wants it. It has no name, so nothing is guessed from one or opened beside it.
+
+    PyAV would print and drop an exception raised in here, so it is kept in `failure` and the file seems to end.
+
+    Attributes:
+        origin: The position in the source that PyAV takes for the start.
+        head: The first bytes that were read.
+        tail: The latest pieces that were read from a pipe.
+    """
+
+    def __init__(self, source: Source) -> None:
+        self._source = source
+        self.origin = source.position
+        self.head = bytearray()
+        self.tail: deque[bytes] = deque(maxlen=_TAIL_PIECES)
+        self.failure: BaseException | None = None
+        # Ctrl-C strikes where Python code resumes: in a generator that is inside the `try`, in a method before it.
+        reader = self._reader()
+        next(reader)
+        self.read = reader.send
+
+    def _reader(self) -> Generator[bytes, int, None]:
+        data = b""
+        try:
+            while True:
+                count = yield data
+                in_head = self.tell() == len(self.head) < _HEAD_BYTES
+                data = self._source.read(count)
+                if in_head:
+                    self.head += data
+                if data and self._source.size is None:
+                    self.tail.append(data)
+        except GeneratorExit:
+            raise
+        except BaseException as error:
+            self.failure = error
+        while True:
+            yield b""
+
+    def seekable(self) -> bool:
+        return self._source.size is not None
+
+    def tell(self) -> int:
+        return self._source.position - self.origin
+
+    def seek(self, offset: int, whence: int) -> int:
+        base = {os.SEEK_CUR: self._source.position, os.SEEK_END: self._source.size or 0}.get(whence, self.origin)
+        if base + offset < self.origin:
+            return -1
+        try:
+            self._source.seek(base + offset)
+        except FileError:  # A damaged index may point anywhere.
+            return -1
+        return self.tell()
+
+    def check(self) -> None:
+        if self.failure is not None:
+            raise self.failure

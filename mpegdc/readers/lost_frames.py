@@ -1,0 +1,59 @@
+"""Keeps the places of frames that FFmpeg's decoders never deliver, for the PyAV engine and for footage alike."""
+
+from collections import deque
+from collections.abc import Iterable, Iterator
+from itertools import chain, repeat
+
+from mpegdc.limits import MAX_LOST_RUN
+from mpegdc.readers.decoding import Decoded
+
+_LOOKAHEAD = 5
+
+
+def with_lost_frames(frames: Iterable[Decoded], stamps_per_frame: float) -> Iterator[Decoded]:
+    """Adds an empty entry for each frame that damage took, so that later frames keep their numbers.
+
+    The numbers in MPEG's picture headers show short gaps. Timestamps show those that are left.
+    """
+    numbered = _with_gaps_filled(frames)
+    return _with_gaps_filled(_placed_by_stamps(numbered, stamps_per_frame))
+
+
+def _placed_by_stamps(frames: Iterable[Decoded], stamps_per_frame: float) -> Iterator[Decoded]:
+    repeated_fields = 0
+    for frame in frames:
+        frame.place = None if frame.stamp is None else frame.stamp / stamps_per_frame - repeated_fields / 2
+        repeated_fields += frame.fields - 2
+        yield frame
+
+
+def _with_gaps_filled(frames: Iterable[Decoded]) -> Iterator[Decoded]:
+    """A gap counts only next to damage, and only if the frames after it agree.
+
+    So one wrong number shifts nothing, and neither does a variable frame rate.
+    """
+    window: deque[Decoded] = deque()
+    expected: float | None = None
+    budget = MAX_LOST_RUN  # Grows with the real frames, so a tiny file cannot demand many.
+    for arrived in chain(frames, repeat(None, _LOOKAHEAD)):
+        if arrived is not None:
+            window.append(arrived)
+        if not window or (arrived is not None and len(window) < _LOOKAHEAD):
+            continue
+        current = window[0].place
+        if expected is None or current is None or current == expected or not any(f.suspect for f in window):
+            expected = expected if current is None else current
+        else:
+            places = [frame.place for frame in window]
+            gaps = [round(at - ahead - expected) for ahead, at in enumerate(places) if at is not None]
+            agreed = len(set(gaps)) < len(gaps)
+            if agreed and 0 < min(gaps) <= min(budget, MAX_LOST_RUN):
+                yield from (Decoded(damaged=True) for _ in range(min(gaps)))
+                budget -= min(gaps)
+                expected += min(gaps)
+            elif min(gaps) > 0 or max(gaps) < 0:
+                window[0].damaged |= min(gaps) > 0 and window[0].follows_break
+                expected = current
+        yield window.popleft()
+        budget += 1
+        expected = None if expected is None else expected + 1
