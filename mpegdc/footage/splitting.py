@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, suppress
 from fractions import Fraction
 from itertools import chain, islice
+from typing import NamedTuple
 
 import av
 import numpy as np
@@ -13,9 +14,13 @@ from av.container import OutputContainer
 from av.video.frame import PictureType
 
 from mpegdc.errors import FormatError
+from mpegdc.footage import packed
+from mpegdc.footage.display import Orientation, PixelShapes
+from mpegdc.footage.filters import Colours, converted
 from mpegdc.footage.frames import Footage
+from mpegdc.footage.index import FrameIndex
 from mpegdc.footage.sound import Soundtrack, Track
-from mpegdc.readers.container import Packet
+from mpegdc.readers.container import Container, Packet
 
 # Given a shot's place in the list, the path to write it to.
 Opener = Callable[[int], AbstractContextManager[str]]
@@ -125,14 +130,14 @@ def encode_shots(
     frames = footage.frames(chain.from_iterable(shots))
     with footage.open(audio=True) as source:
         soundtrack = Soundtrack(footage, source)
-        for place, shot in enumerate(shots):
+        for place, (shot, look) in enumerate(zip(shots, _looks(footage, shots), strict=True)):
             origin = footage.time(shot.start)
-            first = next(frames)
             with opener(place) as path, _muxer(footage, path, container) as output:
-                video = _add_encoder(output, footage, first[1], {"crf": str(crf), "preset": preset})
+                video = _add_encoder(output, footage, look, {"crf": str(crf), "preset": preset})
                 sounds = [_EncodedSound(output, track, origin) for track in soundtrack.tracks]
                 durations: dict[int | None, int] = {}
-                for number, frame in chain([first], islice(frames, len(shot) - 1)):
+                for number, decoded in islice(frames, len(shot)):
+                    frame = look.given_to(decoded)
                     start, end = footage.time(number), footage.time(number + 1)
                     frame.pts, frame.time_base = round((start - origin) / _TICK), _TICK
                     frame.pict_type = PictureType.NONE
@@ -148,28 +153,51 @@ def encode_shots(
                     sound.finish()
 
 
-def _add_encoder(
-    output: OutputContainer, footage: Footage, first: av.VideoFrame, options: dict[str, str]
-) -> av.VideoStream:
-    if first.interlaced_frame:
+class _Look(NamedTuple):
+    """What all the frames of a clip have in common. `size` and `aspect` are those before it is set upright."""
+
+    size: tuple[int, int]
+    aspect: Fraction
+    orientation: Orientation
+    pixel_format: str
+    colours: Colours
+    tags: dict[str, int]
+    interlaced: bool
+
+    def given_to(self, frame: av.VideoFrame) -> av.VideoFrame:
+        return converted(frame, self.size, self.pixel_format, self.colours, self.orientation.filters)
+
+
+def _looks(footage: Footage, shots: Sequence[range]) -> Iterator[_Look]:
+    """Of each shot's middle frame: a broadcast may change its shape a few frames before or after a cut."""
+    shapes = PixelShapes(footage)
+    for _, frame in footage.frames(shot[len(shot) // 2] for shot in shots):
+        aspect, orientation = shapes.of(frame), Orientation.of(frame)
+        if frame.width % 2 or frame.height % 2:
+            pixel_format = "yuv444p"  # H.264 with less chroma has no odd sizes.
+        elif frame.format.name in _KEPT_PIXEL_FORMATS and not (orientation.swaps_axes and "422" in frame.format.name):
+            pixel_format = frame.format.name
+        else:
+            pixel_format = "yuv420p"
+        tags = {tag: getattr(frame, tag) for tag in ("color_primaries", "color_trc") if hasattr(frame, tag)}
+        interlaced = frame.interlaced_frame and not any(orientation)
+        yield _Look((frame.width, frame.height), aspect, orientation, pixel_format, Colours.of(frame), tags, interlaced)
+
+
+def _add_encoder(output: OutputContainer, footage: Footage, look: _Look, options: dict[str, str]) -> av.VideoStream:
+    if look.interlaced:
         options = {**options, "flags": "+ildct+ilme"}
     stream = output.add_stream("libx264", rate=footage.analysis.info.frame_rate, options=options)
     assert isinstance(stream, av.VideoStream)
-    encoder = stream.codec_context
-    encoder.width, encoder.height = first.width, first.height
-    if first.width % 2 or first.height % 2:
-        encoder.pix_fmt = "yuv444p"  # H.264 with less chroma has no odd sizes.
-    else:
-        encoder.pix_fmt = first.format.name if first.format.name in _KEPT_PIXEL_FORMATS else "yuv420p"
+    encoder, swapped = stream.codec_context, look.orientation.swaps_axes
+    encoder.width, encoder.height = look.size[::-1] if swapped else look.size
+    encoder.sample_aspect_ratio = 1 / look.aspect if swapped else look.aspect
+    encoder.pix_fmt = look.pixel_format
+    encoder.colorspace, encoder.color_range = look.colours
+    for tag, value in look.tags.items():
+        setattr(encoder, tag, value)
     stream.time_base = encoder.time_base = _TICK
-    encoder.sample_aspect_ratio = footage.sample_aspect
     encoder.thread_count, encoder.thread_type = footage.threads, "FRAME"
-    if not first.format.is_rgb:
-        for tag in ("colorspace", "color_range", "color_primaries", "color_trc"):
-            if hasattr(first, tag):
-                setattr(encoder, tag, getattr(first, tag))
-    if getattr(first, "rotation", 0) and hasattr(stream, "set_display_rotation"):
-        stream.set_display_rotation(first.rotation)
     return stream
 
 
@@ -186,28 +214,29 @@ def copy_shots(footage: Footage, shots: Sequence[range], opener: Opener, progres
     """Each file has all the packets that its shot needs, from the key frame before it. The shot starts at time 0."""
     # An MP4's edit list hides what comes before time 0; but on reading MPEG-1, FFmpeg hides the wrong frames.
     options = {"avoid_negative_ts": "make_zero"} if footage.codec == "mpeg1video" else {}
-    spans = [footage.index.span(shot) for shot in shots]
+    is_packed = packed.is_packed(footage)
+    index = packed.unpacked_index(footage) if is_packed else footage.index
+    spans = [index.span(shot) for shot in shots]
     held: deque[tuple[int, Packet]] = deque()  # Shots that begin in one GOP share its packets.
     with footage.open() as source, footage.open(audio=True) as sound_source:
         soundtrack = Soundtrack(footage, sound_source)
         writers = {
             track: _CopiedSound if _can_copy(track.stream, container) else _EncodedSound for track in soundtrack.tracks
         }
-        packets = enumerate(source.packets())
-        for place, (shot, span) in enumerate(zip(shots, spans, strict=True)):
+        packets = enumerate(packed.unpacked(source) if is_packed else source.packets())
+        for place, (shot, span, look) in enumerate(zip(shots, spans, _looks(footage, shots), strict=True)):
             origin, end = footage.time(shot.start), footage.time(shot.stop)
-            stamps = _copy_stamps(footage, shot, span)
+            stamps = _copy_stamps(footage, index, shot, span)
             next_entry = spans[place + 1].start if place + 1 < len(spans) else span.stop
             earlier, held = held, deque()
             with opener(place) as path, _muxer(footage, path, container, **options) as output:
-                video = _copy_of(output, source.stream)
-                video.time_base = _TICK
+                video = _add_copy(output, source, look, is_packed=is_packed)
                 sounds = [writer(output, track, origin) for track, writer in writers.items()]
                 for serial, original in chain(earlier, packets):
                     if serial >= next_entry:
                         held.append((serial, original))
                     if serial in stamps:
-                        header = footage.index.survey.headers.get(serial, b"") if serial == span.start else b""
+                        header = index.survey.headers.get(serial, b"") if serial == span.start else b""
                         packet = av.Packet(header + bytes(original))
                         packet.stream, packet.time_base, packet.is_keyframe = video, _TICK, original.is_keyframe
                         packet.pts, packet.dts, packet.duration = stamps[serial]
@@ -223,9 +252,21 @@ def copy_shots(footage: Footage, shots: Sequence[range], opener: Opener, progres
             progress(shot[-1])
 
 
-def _copy_stamps(footage: Footage, shot: range, span: range) -> dict[int, tuple[int, int, int]]:
+def _add_copy(output: OutputContainer, source: Container, look: _Look, *, is_packed: bool) -> av.stream.Stream:
+    """The source's stream describes its first picture, and this shot may differ."""
+    stream = _copy_of(output, source.stream)
+    assert isinstance(stream, av.VideoStream)
+    stream.time_base = _TICK
+    stream.codec_context.width, stream.codec_context.height = look.size
+    stream.codec_context.sample_aspect_ratio = look.aspect
+    if is_packed and source.extradata:
+        stream.codec_context.extradata = packed.unmarked(source.extradata)
+    return stream
+
+
+def _copy_stamps(footage: Footage, index: FrameIndex, shot: range, span: range) -> dict[int, tuple[int, int, int]]:
     """When each packet is shown and decoded, and for how long, in ticks from the shot's start."""
-    numbers, origin = footage.index.numbers, footage.time(shot.start)
+    numbers, origin = index.numbers, footage.time(shot.start)
     # Pictures that are shown before the key frame may lean on the GOP before it.
     serials = [
         serial for serial in span if numbers[serial] >= min(numbers[span.start], shot.start) or serial == span[-1]

@@ -6,6 +6,7 @@ from functools import partial
 
 from mpegdc.analysis import Analysis
 from mpegdc.evaluation import Labels, Matching, match
+from mpegdc.footage.display import PixelShapes
 from mpegdc.footage.frames import Footage
 from mpegdc.footage.stills import to_jpeg, to_rgb
 from mpegdc.report.packing import base64, jpeg_within
@@ -77,9 +78,9 @@ def filmstrip_pictures(
     wanted = {frame for item in items for frame in item.frames}
     width, height = _SHARP_SIZE if len(wanted) <= _FEW_PICTURES else _PLAIN_SIZE
     pictures: dict[int, str] = {}
-    room = _PICTURES_BYTES
+    room, shapes = _PICTURES_BYTES, PixelShapes(footage)
     for number, frame in footage.frames(wanted):
-        rgb = to_rgb(frame, footage.sample_aspect, width=width, height=height)
+        rgb = to_rgb(frame, shapes.of(frame), width=width, height=height)
         share = room // (len(wanted) - len(pictures))
         jpeg = jpeg_within(share, partial(to_jpeg, rgb))
         room -= len(jpeg)

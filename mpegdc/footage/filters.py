@@ -1,0 +1,83 @@
+"""FFmpeg's filters on single frames. Unlike PyAV's own conversions, they treat colours alike in all its versions."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+import av
+from av.filter import Graph
+
+_UNSPECIFIED = 2
+_BT601 = 6
+_LIMITED, _FULL = 1, 2
+# The matrices that FFmpeg converts, by their numbers in ITU-T H.273.
+_MATRICES = {1: "bt709", 4: "fcc", 5: "bt601", 6: "bt601", 7: "smpte240m", 9: "bt2020"}
+# Its other numbers are reserved, and FFmpeg refuses to convert a frame that has one.
+_KNOWN_TAGS = {"color_primaries": (1, *range(4, 13), 22), "color_trc": (1, 4, 5, 6, 7, 8, *range(11, 19))}
+# A filter may heed a frame's own aspect only where it differs from the one that its graph was set up with.
+_NO_FRAMES_ASPECT = "1009/1013"
+
+
+class Colours(NamedTuple):
+    """How colours are coded as YCbCr, in FFmpeg's numbers."""
+
+    matrix: int
+    range: int
+
+    @classmethod
+    def of(cls, frame: av.VideoFrame) -> "Colours":
+        """For an RGB frame, those into which it is converted."""
+        if frame.format.is_rgb or frame.format.has_palette:
+            return cls(_BT601, _LIMITED)
+        matrix = frame.colorspace if frame.colorspace in _MATRICES else _UNSPECIFIED
+        return cls(matrix, _FULL if frame.format.name.startswith("yuvj") else frame.color_range)
+
+    def options(self, side: str) -> str:
+        """For the filter `scale`, whose sides are "in" and "out". Without tags, FFmpeg assumes BT.601."""
+        levels = {_LIMITED: "tv", _FULL: "pc"}.get(self.range, "auto")
+        return f"{side}_color_matrix={_MATRICES.get(self.matrix, 'bt601')}:{side}_range={levels}"
+
+
+JPEG_COLOURS = Colours(_BT601, _FULL)
+
+
+def converted(
+    frame: av.VideoFrame, size: tuple[int, int], pixel_format: str, colours: Colours | None, then: Sequence[str] = ()
+) -> av.VideoFrame:
+    """The frame in this size and format, and passed through further filters. RGB has no `colours`."""
+    options = [f"{size[0]}:{size[1]}:flags=bicubic+accurate_rnd+full_chroma_int"]
+    if not (frame.format.is_rgb or frame.format.has_palette):
+        options.append(Colours.of(frame).options("in"))
+    if colours:
+        options += [colours.options("out"), "interl=-1"]
+    return filtered(frame, (f"scale={':'.join(options)}", f"format={pixel_format}", *then))
+
+
+def filtered(frame: av.VideoFrame, filters: tuple[str, ...]) -> av.VideoFrame:
+    """Each filter is "name" or "name=options", and gives one frame for each. For one thread at a time."""
+    _drop_reserved_tags(frame)
+    graph = _graph(frame.width, frame.height, frame.format.name, (frame.colorspace, frame.color_range), filters)
+    graph.push(frame)
+    result = graph.pull()
+    assert isinstance(result, av.VideoFrame)
+    return result
+
+
+def _drop_reserved_tags(frame: av.VideoFrame) -> None:
+    if not frame.format.is_rgb and frame.colorspace not in _MATRICES:
+        frame.colorspace = _UNSPECIFIED
+    for tag, known in _KNOWN_TAGS.items():
+        if getattr(frame, tag, _UNSPECIFIED) not in (_UNSPECIFIED, *known):
+            setattr(frame, tag, _UNSPECIFIED)
+
+
+@lru_cache(maxsize=8)  # Setting a graph up takes longer than converting a small picture.
+def _graph(width: int, height: int, pixel_format: str, tags: tuple[int, int], filters: tuple[str, ...]) -> Graph:
+    graph = Graph()
+    source = f"video_size={width}x{height}:pix_fmt={pixel_format}:time_base=1/90000:pixel_aspect={_NO_FRAMES_ASPECT}"
+    nodes = [graph.add("buffer", f"{source}:colorspace={tags[0]}:range={tags[1]}")]
+    for step in filters:
+        name, _, options = step.partition("=")
+        nodes.append(graph.add(name, options or None))
+    graph.link_nodes(*nodes, graph.add("buffersink")).configure()
+    return graph
