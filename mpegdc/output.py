@@ -1,5 +1,7 @@
 """Every output goes through here: it appears whole or not at all, and never in the place of an input.
 
+Only a writer of `media` may replace a file that holds video, sound or a picture.
+
 A destination of None or "-" is standard output. That, devices and FIFOs are written as the data comes.
 Among `inputs`, "-" is standard input.
 """
@@ -20,7 +22,7 @@ PathName = str | os.PathLike[str]
 _DESCRIPTOR_FOLDERS = ("/dev/fd/", "/proc/self/fd/")
 
 
-def check_output(destination: PathName | None, *, inputs: Iterable[PathName] = ()) -> None:
+def check_output(destination: PathName | None, *, inputs: Iterable[PathName] = (), media: bool = False) -> None:
     """Refuse now, before any long work, what cannot or may not be written."""
     name, path = _name(destination), os.fspath(destination or "")
     existing = _status(1 if _is_standard(destination) else path)
@@ -36,12 +38,17 @@ def check_output(destination: PathName | None, *, inputs: Iterable[PathName] = (
         raise FileError(f"{name}: cannot write: permission denied")
     if not existing and not os.path.isdir(os.path.dirname(os.path.realpath(path))):
         raise FileError(f"{name}: cannot write: its folder does not exist")
+    if existing and existing.st_size and not media and not _is_stream(path):
+        from mpegdc.sniffing import holds_media
+
+        if holds_media(path):
+            raise OptionError(f"{name}: this holds video or sound, and will not be overwritten; choose another output")
 
 
 @contextmanager
-def atomic_path(destination: PathName, *, inputs: Iterable[PathName] = ()) -> Iterator[str]:
+def atomic_path(destination: PathName, *, inputs: Iterable[PathName] = (), media: bool = False) -> Iterator[str]:
     """For writers that need a path: that of an empty file with the same extension, which is renamed on success."""
-    check_output(destination, inputs=inputs)
+    check_output(destination, inputs=inputs, media=media)
     with _explaining_failure(destination):
         if _is_stream(destination):
             yield os.fspath(destination)
@@ -62,7 +69,9 @@ def atomic_path(destination: PathName, *, inputs: Iterable[PathName] = ()) -> It
 
 
 @contextmanager
-def binary_output(destination: PathName | None, *, inputs: Iterable[PathName] = ()) -> Iterator[BinaryIO]:
+def binary_output(
+    destination: PathName | None, *, inputs: Iterable[PathName] = (), media: bool = False
+) -> Iterator[BinaryIO]:
     """A file to write bytes to. It may not be seekable."""
     if destination is None or _is_standard(destination):
         check_output(destination, inputs=inputs)
@@ -74,7 +83,10 @@ def binary_output(destination: PathName | None, *, inputs: Iterable[PathName] = 
             sys.stdout.buffer.flush()
     else:
         # Appending keeps what is already in a file that the shell opened, as with `-o /dev/stdout >> log`.
-        with atomic_path(destination, inputs=inputs) as path, open(path, "ab" if _is_stream(path) else "wb") as file:
+        with (
+            atomic_path(destination, inputs=inputs, media=media) as path,
+            open(path, "ab" if _is_stream(path) else "wb") as file,
+        ):
             yield file
 
 
@@ -83,6 +95,18 @@ def text_output(destination: PathName | None, *, inputs: Iterable[PathName] = ()
     """A file to write text to, as UTF-8 with its line ends unchanged."""
     with binary_output(destination, inputs=inputs) as binary:
         yield _Utf8Writer(binary)  # type: ignore[misc]
+
+
+@contextmanager
+def growing_output(destination: PathName | None, *, inputs: Iterable[PathName] = ()) -> Iterator[TextIO]:
+    """The exception to the rule, for a live source: what was flushed can be read at once, and stays after a failure."""
+    if destination is None or _is_standard(destination) or _is_stream(destination):
+        with text_output(destination, inputs=inputs) as text:
+            yield text
+    else:
+        check_output(destination, inputs=inputs)
+        with _explaining_failure(destination), open(destination, "wb") as binary:
+            yield _Utf8Writer(binary)  # type: ignore[misc]
 
 
 def write_text(destination: PathName | None, text: str, *, inputs: Iterable[PathName] = ()) -> None:

@@ -42,10 +42,10 @@ def hex_colour(colour: tuple[int, int, int]) -> str:
     return "#{:02x}{:02x}{:02x}".format(*colour)
 
 
-def clock(seconds: Fraction | float) -> str:
-    """HH:MM:SS.mmm, to the nearest millisecond."""
-    whole, milliseconds = divmod(round(seconds * 1000), 1000)
-    return f"{whole // 3600:02}:{whole // 60 % 60:02}:{whole % 60:02}.{milliseconds:03}"
+def clock(seconds: Fraction | float, decimals: int = 3) -> str:
+    """HH:MM:SS.mmm, rounded to the nearest."""
+    whole, part = divmod(round(seconds * 10**decimals), 10**decimals)
+    return f"{whole // 3600:02}:{whole // 60 % 60:02}:{whole % 60:02}.{part:0{decimals}}"
 
 
 def counted(number: int, noun: str) -> str:

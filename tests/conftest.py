@@ -36,3 +36,18 @@ def cpu_level(request):
     _core.limit_cpu_level(level)
     yield level
     _core.limit_cpu_level(max(CPU_LEVELS.values()))
+
+
+@pytest.fixture
+def call(capsys):
+    """Runs the command line, and gives its status, its output and its messages."""
+    from mpegdc.cli import main
+
+    def in_this_process(*words):
+        try:
+            status = main(list(map(str, words)))
+        except SystemExit as exit:
+            status = exit.code
+        return status, *capsys.readouterr()
+
+    return in_this_process

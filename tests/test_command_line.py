@@ -16,7 +16,7 @@ import pytest
 from analyses import analysis_with
 
 import mpegdc
-from mpegdc.cli import COMMANDS, console, main
+from mpegdc.cli import COMMANDS, console
 
 ROOT = Path(__file__).resolve().parent.parent
 DEMO = ROOT / "fixtures" / "demo.mpg"
@@ -25,26 +25,14 @@ MPEGDC = [sys.executable, "-m", "mpegdc"]
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals, pipes and devices")
 
 
-@pytest.fixture
-def call(capsys):
-    def in_this_process(*words):
-        try:
-            status = main(list(map(str, words)))
-        except SystemExit as exit:
-            status = exit.code
-        return status, *capsys.readouterr()
-
-    return in_this_process
-
-
 def run(*words, program=MPEGDC, **settings):
     defaults = {"cwd": ROOT, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "timeout": 60}
     return subprocess.run([*program, *map(str, words)], **defaults | settings)
 
 
-def start_on_a_pipe(*words):
+def start_on_a_pipe(*words, command=()):
     pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
-    process = subprocess.Popen([*MPEGDC, "-", "--format", "jsonl", *map(str, words)], cwd=ROOT, **pipes)
+    process = subprocess.Popen([*MPEGDC, *command, "-", *map(str, words)], cwd=ROOT, **pipes)
     process.stdin.write(DEMO.read_bytes()[: DEMO.stat().st_size * 3 // 5])
     process.stdin.flush()
     return process
@@ -101,6 +89,19 @@ def test_a_list_too_long_for_svt_av1_gets_a_warning(call, tmp_path):
         [DEMO, "--max-keyint", "50"],
         [DEMO, "two\nlines"],
         [SAVED, "--sensitivity", "0.9"],
+        [SAVED, "--reel", "A001"],
+        [SAVED, "-f", "edl", "--reel", "two words"],
+        [SAVED, "-f", "edl", "--reel", "BL"],
+        [SAVED, "-f", "edl", "--timecode", "10:00:00"],
+        [SAVED, "-f", "edl", "--timecode", "24:00:00:00"],
+        [SAVED, "-f", "edl", "--timecode", "10:00:00:30"],
+        [SAVED, "-f", "edl", "--timecode", "10:01:00;00"],
+        [SAVED, "-o", "-", "-o", "-"],
+        [SAVED, "-o", "-", "-o", os.devnull, "-f", "csv"],
+        [SAVED, DEMO, "--join"],
+        [DEMO, DEMO],
+        ["-", DEMO, "--join"],
+        ["report", DEMO, "-o", "-", "-o", os.devnull],
     ],
 )
 def test_wrong_usage_is_one_line_and_status_2(call, words):
@@ -150,7 +151,7 @@ def test_dev_stdout_adds_to_the_shells_file(tmp_path):
 
 @posix
 def test_jsonl_prints_while_the_pipe_is_open():
-    with start_on_a_pipe() as process:
+    with start_on_a_pipe("--format", "jsonl") as process:
         assert select.select([process.stdout], [], [], 30)[0]
         assert json.loads(process.stdout.readline())["post"] == 50
         process.communicate(timeout=30)
@@ -159,8 +160,25 @@ def test_jsonl_prints_while_the_pipe_is_open():
 
 @posix
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
-def test_a_signal_ends_quietly_and_leaves_no_file(tmp_path, number):
-    with start_on_a_pipe("-o", tmp_path / "out.jsonl") as process:
+@pytest.mark.parametrize("others", [[], ["all.json"]])
+def test_jsonl_from_a_pipe_grows_and_a_signal_keeps_it(tmp_path, number, others):
+    lines = tmp_path / "out.jsonl"
+    with start_on_a_pipe("-o", lines, *(f"--output={tmp_path / name}" for name in others)) as process:
+        deadline = time.monotonic() + 30
+        while not (lines.exists() and lines.read_text()):
+            assert time.monotonic() < deadline
+            time.sleep(0.01)
+        process.send_signal(number)
+        process.wait(30)
+        assert (process.returncode, process.stderr.read()) == (-number, b"")
+    assert os.listdir(tmp_path) == [lines.name]
+    assert json.loads(lines.read_text().splitlines()[0])["post"] == 50
+
+
+@posix
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_ends_quietly_and_leaves_no_partial_file(tmp_path, number):
+    with start_on_a_pipe("-o", tmp_path / "out.npz", command=["extract"]) as process:
         deadline = time.monotonic() + 30
         while not os.listdir(tmp_path):
             assert time.monotonic() < deadline

@@ -12,7 +12,7 @@ import pytest
 from numbered_video import HOSTILE_NAMES, NTSC, made_analysis, write_video
 
 from mpegdc.exports import render
-from mpegdc.exports.editing import timecode
+from mpegdc.exports.timecode import Counter
 from mpegdc.text import printable
 from mpegdc.timeline import Timeline
 from mpegdc.transitions import Transition
@@ -27,6 +27,10 @@ TRANSITIONS = [
 STARTS = [0, 100, 1800, 1816, 17965, 19003]
 FRAMES = 20000
 RATES = [Fraction(25), NTSC, Fraction(24000, 1001), Fraction(60000, 1001)]
+
+
+def timecode(frame, rate):
+    return Counter.of(made_analysis(1, [], rate=rate).info).label(frame)
 
 
 def read_timeline(analysis, format):
@@ -149,3 +153,16 @@ def test_pyscenedetect_loads_the_scenes_and_writes_them_back_unchanged(tmp_path)
     theirs = list(csv.reader((tmp_path / "theirs.csv").read_text().splitlines()))
     assert theirs == list(csv.reader(ours.splitlines()))
     assert [row[1] for row in theirs[1:]] == ["1", "11", "37"]
+
+
+def test_pyscenedetect_loads_soft_telecine_at_the_right_time(tmp_path):
+    pytest.importorskip("scenedetect")
+    write_video(tmp_path / "film.mp4", 100, codec="mpeg4", rate=NTSC)  # It takes only the rate and length from it.
+    analysis = made_analysis(
+        80, [Transition("cut", 47, 48)], rate=NTSC, timeline=Timeline(1 / (2 * NTSC), [(80, [3, 2])])
+    )
+    (tmp_path / "ours.csv").write_text(render(analysis, "scenedetect"))
+    command = "-q -i film.mp4 load-scenes -i ours.csv list-scenes --skip-cuts -f theirs.csv"
+    subprocess.run([sys.executable, "-m", "scenedetect", *command.split()], cwd=tmp_path, check=True)
+    theirs = list(csv.DictReader((tmp_path / "theirs.csv").read_text().splitlines()))
+    assert [row["Start Time (seconds)"] for row in theirs] == ["0.000", "2.002"]

@@ -1,6 +1,7 @@
 import json
 import shutil
 import subprocess
+from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise
 
@@ -10,6 +11,7 @@ import pytest
 from analyses import analyses, analysis_with, cuts, seeded
 from hypothesis import given
 from hypothesis import strategies as st
+from numbered_video import number_of, write_video
 
 import mpegdc
 from mpegdc import Flash, Transition
@@ -177,3 +179,41 @@ def test_zones_raise_the_quality_of_graduals(video, tmp_path, program, name):
     plain, zoned = errors
     assert zoned[41:80].mean() < 0.6 * plain[41:80].mean()
     assert zoned[:30].mean() > 0.9 * plain[:30].mean()
+
+
+def test_every_hint_leaves_lost_frames_out():
+    transitions = [*cuts(20), Transition("dissolve", 45, 65), *cuts(100), Transition("wipe", 120, 131)]
+    analysis = analysis_with(transitions, start=10, end=200, lost=[range(2, 4), range(50, 60), range(100, 105)])
+    assert analysis.export("qpfile", min_keyint=1) == "0 I -1\n10 I -1\n45 I -1\n80 I -1\n106 I -1\n"
+    assert analysis.export("svt-keyframes", min_keyint=1) == "0f,10f,45f,80f,106f\n"
+    assert analysis.export("zones") == "36,44,b=1.3/96,105,b=1.3\n"
+    document = json.loads(analysis.export("av1an", min_keyint=1))
+    assert (document["frames"], document["scenes"][-1]["start_frame"]) == (175, 106)
+    assert analysis.export("ffmpeg-keyframes", min_keyint=1) == "0.000000,0.390000,2.190000,3.740000,4.830000\n"
+    assert analysis.export("aegisub").split("\n")[2:] == ["8", "18", "48", "88", "109", ""]
+
+
+@seeded
+@given(analyses(), st.integers(0, 100), st.integers(1, 400))
+def test_intervals_hold_among_the_frames_that_are_left(analysis, first, length):
+    lost = range(analysis.start + 1, analysis.end)[first:][:length]
+    scenes = json.loads(replace(analysis, lost=[lost]).export("av1an", max_keyint=30))["scenes"]
+    assert all(0 < scene["end_frame"] - scene["start_frame"] <= 30 for scene in scenes)
+    assert (scenes[0]["start_frame"], scenes[-1]["end_frame"]) == (0, analysis.frames - len(lost))
+
+
+@pytest.mark.parametrize("engine", ["native", "pyav"])
+def test_after_a_dropout_key_frames_land_on_the_cuts_that_the_encoder_sees(tmp_path, engine):
+    data = write_video(tmp_path / "whole.ts", 120).read_bytes()
+    packets = len(data) // 188
+    video = tmp_path / "dropout.ts"
+    video.write_bytes(data[: packets * 3 // 10 * 188] + data[packets * 5 // 10 * 188 :])
+    analysis = replace(mpegdc.detect(video, engine=engine), transitions=cuts(15, 88, 105), flashes=[])
+    assert analysis.frames == 120
+    assert sum(map(len, analysis.lost)) > 12
+    (tmp_path / "keys.qp").write_text(analysis.export("qpfile"))
+    run(*FFMPEG, "-i", video, "-fps_mode", "passthrough", tmp_path / "in.y4m")
+    run("x264", "--no-scenecut", "--qpfile", tmp_path / "keys.qp", "-o", tmp_path / "out.264", tmp_path / "in.y4m")
+    encode_with_ffmpeg(video, analysis.export("ffmpeg-keyframes"), tmp_path / "out.mp4")
+    for name in ("out.264", "out.mp4"):
+        assert [number_of(frame) for frame in decoded(tmp_path / name) if frame.key_frame] == [0, 15, 88, 105]

@@ -187,11 +187,11 @@ def test_the_table():
     assert mpegdc.load(SCHEMA_1).export("table").splitlines() == [
         "café.mpg: mpeg2video 720x480, 29.97 fps, frames 2 to 19, 00:00:00.751",
         "",
-        "time          kind      pre  post  confidence  details",
-        "00:00:00.167  cut         3     4        0.99",
-        "00:00:00.250  dissolve    5     8        0.80  2 frames",
-        "00:00:00.417  fade        9    14        0.90  4 frames, #ffffff, solid 11-12",
-        "00:00:00.667  wipe       15    17        0.60  1 frame, moving down-left",
+        "time             kind      pre  post  confidence  details",
+        "00:00:00.166833  cut         3     4        0.99",
+        "00:00:00.250250  dissolve    5     8        0.80  2 frames",
+        "00:00:00.417083  fade        9    14        0.90  4 frames, #ffffff, solid 11-12",
+        "00:00:00.667333  wipe       15    17        0.60  1 frame, moving down-left",
         "",
         "5 shots: 1 cut, 1 dissolve, 1 fade, 1 wipe; 1 flash",
     ]

@@ -37,6 +37,15 @@ class Parser(argparse.ArgumentParser):
     def __init__(self, **settings: Any) -> None:
         super().__init__(allow_abbrev=False, formatter_class=argparse.RawDescriptionHelpFormatter, **settings)
 
+    def parse(self, words: list[str]) -> argparse.Namespace:
+        """Unlike `parse_args`, it takes further files after an option too, as in `A.VOB --join B.VOB`."""
+        arguments, rest = self.parse_known_args(words)
+        if rest and (not hasattr(arguments, "more_files") or any(word.startswith("-") for word in rest)):
+            self.error(f"unrecognized arguments: {' '.join(rest)}")
+        if rest:
+            arguments.more_files = [*arguments.more_files, *rest]
+        return arguments
+
     def error(self, message: str) -> NoReturn:
         complain(f"{message} (see {self.prog} --help)")
         self.exit(2)

@@ -1,17 +1,15 @@
 """Find the cuts, dissolves, fades and wipes of a video."""
 
 import argparse
-import os
 import textwrap
-from typing import Any, BinaryIO
 
 from mpegdc import __version__
 from mpegdc.cli import COMMANDS, options
-from mpegdc.cli.console import ProgressBar, warn
-from mpegdc.cli.inputs import analysis_of, is_saved, source_of
-from mpegdc.errors import OptionError
-from mpegdc.exports import FORMATS, render
-from mpegdc.output import check_output, text_output, write_text
+from mpegdc.cli.console import warn
+from mpegdc.cli.inputs import analysis_of, is_saved, joined_source
+from mpegdc.cli.targets import misleading_names, targets_of
+from mpegdc.exports import FORMATS, doubts, render
+from mpegdc.output import check_output, write_text
 
 _EXAMPLES = """\
 Examples:
@@ -24,19 +22,13 @@ Examples:
 """
 _USAGE = "mpegdc FILE [options], or mpegdc COMMAND ..."
 _COMMON_OPTIONS = """\
-  -o OUT                    write to OUT instead of standard output
+  -o OUT                    write to OUT, not standard output; may be repeated
   --sensitivity S           0 to 1; higher finds more (default: 0.5)
   --min-shot-length TIME    drop transitions that make a shorter shot
   --start TIME, --end TIME  frames (250), seconds (10s) or timecode (00:00:10)
   --crop W:H:X:Y            look only at this part of the picture
-  --method NAME, --engine auto|native|pyav, --threads N, --strict, --quiet
+  --method NAME, --engine NAME, --threads N, --join, --strict, --quiet
 """
-# Only where the extension leaves little doubt; anything else gets the table.
-_FORMAT_BY_EXTENSION = {
-    FORMATS[name].extension: name for name in ("json", "jsonl", "csv", "qpfile", "edl", "otio", "ffmetadata", "webvtt")
-}
-_FORMAT_OPTIONS = ("min_keyint", "max_keyint", "zone_bitrate")
-_SVT_LIST_BYTES = 2048
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -52,9 +44,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--help-all", action="help", help="show this page")
     parser.add_argument("--version", action="version", version=f"mpegdc {__version__}")
     options.add_file(parser)
-    options.add_output(parser)
-    parser.add_argument(
-        "-f", "--format", choices=FORMATS, metavar="NAME", help="see below (default: by OUT's extension, or table)"
+    add = parser.add_argument
+    add("-o", "--output", action="append", metavar="OUT", help="write here instead of to standard output; repeatable")
+    add(
+        "-f",
+        "--format",
+        action="append",
+        choices=FORMATS,
+        metavar="NAME",
+        help="see below; one for each -o (default: by OUT's extension, or table)",
     )
     options.add_detection(parser)
     add = parser.add_argument_group("for some formats").add_argument
@@ -62,51 +60,51 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--max-keyint", type=options.position, metavar="TIME", help="longest key frame interval (default: 250)")
     add("--zone-bitrate", type=options.number_between(0.01, 100), metavar="B", help="factor in zones (default: 1.3)")
     add("--per-frame", action="store_true", help="keep in json what the format frames needs")
+    add(
+        "--timecode",
+        type=options.checked(_timecode),
+        metavar="HH:MM:SS:FF",
+        help="of frame 0, for editors (default: the source's)",
+    )
+    add("--reel", type=options.checked(_reel), metavar="NAME", help="the source's reel in the EDL (default: AX)")
 
 
 def run(arguments: argparse.Namespace) -> int:
-    extension = os.path.splitext(arguments.output or "")[1].lower()
-    format = arguments.format or _FORMAT_BY_EXTENSION.get(extension, "table")
-    format_options = _format_options(arguments, format)
-    check_output(arguments.output, inputs=[arguments.file])
-    if format == "jsonl" and not is_saved(source := source_of(arguments.file)):
-        _print_as_found(source, arguments)
-        return 0
-    analysis = analysis_of(arguments, per_frame=arguments.per_frame or format == "frames")
-    text = render(analysis, format, **format_options)
-    if format == "svt-keyframes" and len(text) > _SVT_LIST_BYTES and not arguments.quiet:
-        warn([f"SvtAv1EncApp 1.4 ignores a list of {_SVT_LIST_BYTES} characters or more: use --start and --end"])
-    write_text(arguments.output, text, inputs=[arguments.file])
+    targets, inputs = targets_of(arguments), options.files(arguments)
+    for target in targets:
+        check_output(target.path, inputs=inputs)
+    if not arguments.quiet:
+        warn(misleading_names(arguments))
+    per_frame = arguments.per_frame or any(target.format == "frames" for target in targets)
+    live_paths = [target.path for target in targets if target.format == "jsonl"]
+    if live_paths and not is_saved(joined_source(arguments)):
+        from mpegdc.cli import live
+
+        targets = [target for target in targets if target.format != "jsonl"]
+        if not targets:
+            live.print_as_found(arguments, live_paths)
+            return 0
+        analysis = live.print_and_keep(arguments, live_paths, per_frame=per_frame)
+    else:
+        analysis = analysis_of(arguments, per_frame=per_frame)
+    texts = [render(analysis, target.format, **target.options) for target in targets]
+    for target, text in zip(targets, texts, strict=True):
+        if not arguments.quiet:
+            warn(doubts(analysis, target.format, text))
+        write_text(target.path, text, inputs=inputs)
     return 0
 
 
-def _format_options(arguments: argparse.Namespace, format: str) -> dict[str, Any]:
-    given = {name: getattr(arguments, name) for name in _FORMAT_OPTIONS if getattr(arguments, name) is not None}
-    for name in given.keys() - set(FORMATS[format].options):
-        takers = ", ".join(other for other, entry in FORMATS.items() if name in entry.options)
-        raise OptionError(f"--{name.replace('_', '-')} does nothing for the format {format}: it is for {takers}")
-    if arguments.per_frame and format not in ("json", "frames"):
-        raise OptionError(f"--per-frame does nothing for the format {format}: it is for json")
-    return given
+def _timecode(text: str) -> str:
+    from mpegdc.exports.timecode import check_timecode
+
+    return check_timecode(text)
 
 
-def _print_as_found(source: str | BinaryIO, arguments: argparse.Namespace) -> None:
-    from mpegdc.exports.transition_rows import json_line
-    from mpegdc.pipeline import Pass
-    from mpegdc.settings import Settings
+def _reel(text: str) -> str:
+    from mpegdc.exports.edl import check_reel
 
-    settings = Settings(**options.detection(arguments))
-    with (
-        ProgressBar(quiet=arguments.quiet) as progress,
-        Pass(source, settings, progress=progress) as reading,
-        text_output(arguments.output, inputs=[arguments.file]) as output,
-    ):
-        for transition in reading:
-            progress.clear()
-            output.write(json_line(transition, reading.timeline))
-            output.flush()
-    if not arguments.quiet:
-        warn(reading.video.warnings)
+    return check_reel(text)
 
 
 class _Help(argparse.Action):

@@ -8,7 +8,7 @@ from typing import BinaryIO, cast
 
 from mpegdc.cli import options
 from mpegdc.cli.console import ProgressBar, warn
-from mpegdc.cli.inputs import source_of
+from mpegdc.cli.inputs import joined_source
 from mpegdc.errors import OptionError
 from mpegdc.exports.arrays import FRAME_ARRAYS, frame_arrays, write_npz
 from mpegdc.output import binary_output, check_output
@@ -28,13 +28,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    check_output(arguments.output, inputs=[arguments.file])
+    check_output(arguments.output, inputs=options.files(arguments))
     if arguments.output == "-" and sys.stdout is not None and sys.stdout.isatty():
         raise OptionError("standard output is a terminal, and an .npz file is not text: give -o a file")
     with (
         ProgressBar(quiet=arguments.quiet) as progress,
-        reader.open(source_of(arguments.file), **options.reading(arguments)) as video,
-        binary_output(arguments.output, inputs=[arguments.file]) as output,
+        reader.open(joined_source(arguments), **options.reading(arguments)) as video,
+        binary_output(arguments.output, inputs=options.files(arguments)) as output,
     ):
         if video.engine == "pyav" and "quantiser" in (arguments.arrays or ()):
             raise OptionError(f"{video.name}: quantiser comes only from the native engine, on MPEG-1/2")

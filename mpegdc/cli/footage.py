@@ -14,6 +14,8 @@ from mpegdc.cli import options
 from mpegdc.cli.inputs import analysis_of, is_saved, source_of
 from mpegdc.errors import Error, FileError, MissingFileError, OptionError
 from mpegdc.output import check_output
+from mpegdc.text import counted, some_names
+from mpegdc.textfiles import as_file_name, as_text
 
 if TYPE_CHECKING:
     from mpegdc.analysis import Analysis
@@ -21,13 +23,14 @@ if TYPE_CHECKING:
 
 # File systems take 255 bytes, and numbers and an extension are still to come.
 _LONGEST_STEM_BYTES = 200
+_MOST_NAMED = 50
 
 
 class Subject(NamedTuple):
-    """`video` is a path that can be read again and again; `inputs` are the files that no output may replace."""
+    """`video` has the paths of its parts, which can be read again and again; no output may replace `inputs`."""
 
     analysis: "Analysis"
-    video: str
+    video: tuple[str, ...]
     inputs: tuple[str, ...]
     was_saved: bool
 
@@ -42,20 +45,29 @@ def subject_of(
     arguments: argparse.Namespace, *, observers: Sequence[Callable[["Batch"], None]] = ()
 ) -> Iterator[Subject]:
     """Analyse or load `arguments.file`. Observers see the frames only if it is analysed."""
+    files = options.files(arguments)
     with ExitStack() as stack:
         path = stack.enter_context(_rereadable(arguments.file))
-        saved = is_saved(path)
-        if arguments.video and not saved:
-            raise OptionError(f"{arguments.file}: --video goes with a saved result, and this is none")
-        # A result does not say which stream it is of, so here --stream may come with one.
-        changes = {"file": path, "video_stream": None if saved else arguments.video_stream}
-        analysis = analysis_of(argparse.Namespace(**vars(arguments) | changes), observers=observers)
-        if saved:
-            video = arguments.video or _find_video(analysis.source, arguments.file)
-            yield Subject(analysis, stack.enter_context(_rereadable(video)), (arguments.file, video), True)
-        else:
+        if not is_saved(path):
+            if arguments.video:
+                raise OptionError(f"{arguments.file}: --video goes with a saved result, and this is none")
+            analysis = analysis_of(_changed(arguments, file=path), observers=observers)
             name = "stdin" if arguments.file == "-" else arguments.file
-            yield Subject(replace(analysis, source=name), path, (arguments.file,), False)
+            yield Subject(replace(analysis, source=name), (path, *files[1:]), tuple(files), False)
+            return
+        # A result does not say which stream it is of, so here --stream may come with one. Parts belong to --video.
+        parts = [] if arguments.video else files[1:]
+        analysis = analysis_of(_changed(arguments, file=path, more_files=parts, video_stream=None))
+        if arguments.video:
+            videos = [arguments.video, *files[1:]]
+        else:
+            videos = [_find_video(name, arguments.file) for name in analysis.parts or [analysis.source]]
+        paths = tuple(stack.enter_context(_rereadable(video)) for video in videos)
+        yield Subject(analysis, paths, (arguments.file, *videos), True)
+
+
+def _changed(arguments: argparse.Namespace, **changes: object) -> argparse.Namespace:
+    return argparse.Namespace(**vars(arguments) | changes)
 
 
 @contextmanager
@@ -82,7 +94,7 @@ def _rereadable(file: str) -> Iterator[str]:
 
 
 def _find_video(name: str, result: str) -> str:
-    folder = os.path.dirname(result)
+    name, folder = as_file_name(name), os.path.dirname(result)
     for path in (name, os.path.join(folder, name), os.path.join(folder, os.path.basename(name))):
         if os.path.isfile(path):
             return os.path.join(os.curdir, path) if path == "-" else path
@@ -103,10 +115,7 @@ def shot_paths(subject: Subject, folder: str, endings: Sequence[str]) -> list[li
         os.makedirs(folder, exist_ok=True)
     except OSError as error:
         raise FileError(f"{folder}: cannot make the folder: {(error.strerror or str(error)).lower()}") from error
-    stem = os.path.splitext(os.path.basename(subject.analysis.source))[0]
-    stem = re.sub(r'^[-.]|[\0-\x1f\x7f<>:"\\|?*\ud800-\udfff]', "_", stem)
-    stem = stem.encode()[:_LONGEST_STEM_BYTES].decode(errors="ignore")
-    count = len(subject.analysis.shots)
+    stem, count = _stem(subject), len(subject.analysis.shots)
     digits = max(3, len(str(count)))
     paths = [
         [os.path.join(folder, f"{stem}-{number:0{digits}}{ending}") for ending in endings]
@@ -114,5 +123,24 @@ def shot_paths(subject: Subject, folder: str, endings: Sequence[str]) -> list[li
     ]
     for shot in paths:
         for path in shot:
-            check_output(path, inputs=subject.inputs)
+            check_output(path, inputs=subject.inputs, media=True)
     return paths
+
+
+def leftovers(subject: Subject, folder: str, paths: Sequence[Sequence[str]], endings: str) -> Iterator[str]:
+    """A warning that names the files of an earlier run which lie among `paths`. `endings` is a regular expression."""
+    ours = {os.path.basename(path) for shot in paths for path in shot}
+    pattern = re.compile(rf"{re.escape(_stem(subject))}-[0-9]{{3,}}{endings}")
+    try:
+        others = sorted(name for name in os.listdir(folder) if pattern.fullmatch(name) and name not in ours)
+    except OSError:  # A folder may take files and yet not be readable.
+        return
+    if others:
+        names = some_names(others, _MOST_NAMED)
+        yield f"{folder}: still holds {counted(len(others), 'file')} of an earlier run, not of this one: {names}"
+
+
+def _stem(subject: Subject) -> str:
+    stem = os.path.splitext(os.path.basename(as_text(subject.analysis.source)))[0]
+    stem = re.sub(r'^[-.]|[\0-\x1f\x7f<>:"\\|?*\ud800-\udfff]', "_", stem)
+    return as_file_name(stem.encode()[:_LONGEST_STEM_BYTES].decode(errors="ignore"))

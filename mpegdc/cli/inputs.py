@@ -28,7 +28,17 @@ def source_of(file: str) -> str | BinaryIO:
     return sys.stdin.buffer
 
 
-def is_saved(source: str | BinaryIO) -> bool:
+def joined_source(arguments: argparse.Namespace) -> str | list[str] | BinaryIO:
+    """Likewise, with the parts that --join adds."""
+    names = options.files(arguments)
+    if len(names) == 1:
+        return source_of(names[0])
+    for name in filter(is_saved, names):
+        raise OptionError(f"{name}: this is a saved result, and only parts of a video can be joined")
+    return names
+
+
+def is_saved(source: str | list[str] | BinaryIO) -> bool:
     """Whether it begins as a JSON object does. It consumes nothing, so a FIFO given by name counts as a video."""
     try:
         if isinstance(source, str):
@@ -50,8 +60,8 @@ def analysis_of(
 
     Observers see each batch that the detector sees, in the same pass; with a saved result they see none.
     """
-    source = source_of(arguments.file)
-    if is_saved(source):
+    source = joined_source(arguments)
+    if not isinstance(source, list) and is_saved(source):
         from mpegdc.saved import load
 
         _refuse_detection_options(arguments)

@@ -13,6 +13,7 @@ from typing import Any
 from mpegdc.detectors.registry import METHODS
 from mpegdc.errors import OptionError
 from mpegdc.positions import parse_position
+from mpegdc.text import some_names
 
 READING_DEFAULTS: dict[str, Any] = {"engine": "auto", "threads": None, "video_stream": None, "strict": False}
 DETECTION_DEFAULTS: dict[str, Any] = {
@@ -27,9 +28,31 @@ DETECTION_DEFAULTS: dict[str, Any] = {
 
 
 def add_file(parser: argparse.ArgumentParser, *, saved: bool = True) -> None:
-    """The input, as `arguments.file`."""
+    """The input, as `arguments.file`. `files` gives it with the parts that are joined to it."""
     what = "a video, or a saved JSON result" if saved else "a video"
     parser.add_argument("file", metavar="FILE", help=f"{what}; - is standard input")
+    parser.add_argument("more_files", nargs="*", default=[], metavar="PART", help="with --join: its further parts")
+    parser.add_argument("--join", action="store_true", help="read the files as one video, such as a DVD's VOB files")
+
+
+def files(arguments: argparse.Namespace) -> list[str]:
+    names = [arguments.file, *arguments.more_files]
+    if len(names) > 1 and not arguments.join:
+        raise OptionError(
+            f"several files ({some_names(names)}): give --join if they are parts of one video, or use `mpegdc scan`"
+        )
+    if len(names) > 1 and "-" in names:
+        raise OptionError("standard input cannot be joined to files: pipe them all in, one after another")
+    return names
+
+
+class _Once(argparse.Action):
+    """A second value would push the first aside in silence."""
+
+    def __call__(self, parser: argparse.ArgumentParser, given: argparse.Namespace, value: Any, *_flag: Any) -> None:
+        if getattr(given, self.dest) not in (None, value):
+            raise argparse.ArgumentError(self, "this command has only one output")
+        setattr(given, self.dest, value)
 
 
 def add_output(
@@ -39,7 +62,7 @@ def add_output(
     help: str = "write here instead of to standard output",
     required: bool = False,
 ) -> None:
-    parser.add_argument("-o", "--output", metavar=metavar, required=required, help=help)
+    parser.add_argument("-o", "--output", action=_Once, metavar=metavar, required=required, help=help)
 
 
 def add_quiet(parser: argparse.ArgumentParser) -> None:
@@ -108,12 +131,22 @@ def number_between(least: float, most: float) -> Callable[[str], float]:
     return parse
 
 
+def checked(check: Callable[[str], str]) -> Callable[[str], str]:
+    """Makes argparse show the message of a check's `OptionError`."""
+
+    def parse(text: str) -> str:
+        try:
+            return check(text)
+        except OptionError as error:
+            raise argparse.ArgumentTypeError(str(error)) from None
+
+    return parse
+
+
+@checked
 def position(text: str) -> str:
     """Checked, but left as text: its meaning may depend on the video's frame rate."""
-    try:
-        parse_position(text)
-    except OptionError as error:
-        raise argparse.ArgumentTypeError(str(error)) from None
+    parse_position(text)
     return text
 
 

@@ -29,7 +29,7 @@ def run(arguments: argparse.Namespace) -> int:
     from mpegdc.report.page import render_page
     from mpegdc.report.signals import Signals
 
-    inputs = [name for name in (arguments.file, arguments.video, arguments.labels) if name]
+    inputs = [name for name in (*options.files(arguments), arguments.video, arguments.labels) if name]
     check_output(arguments.output, inputs=inputs)
     labels = read_labels(arguments.labels) if arguments.labels else None
     warnings = list(labels.warnings) if labels else []
@@ -82,4 +82,4 @@ def _observe_again(
             bar(frames, frames / end)
             if frames >= end:
                 return
-    check_length(subject.video, frames, subject.analysis)
+    check_length(subject.video[0], frames, subject.analysis)

@@ -4,8 +4,8 @@ import argparse
 from functools import partial
 
 from mpegdc.cli import options
-from mpegdc.cli.console import ProgressBar
-from mpegdc.cli.footage import add_subject, check_folder, shot_paths, subject_of
+from mpegdc.cli.console import ProgressBar, warn
+from mpegdc.cli.footage import add_subject, check_folder, leftovers, shot_paths, subject_of
 from mpegdc.errors import OptionError
 from mpegdc.output import atomic_path
 
@@ -50,8 +50,10 @@ def run(arguments: argparse.Namespace) -> int:
         write(
             footage,
             shots,
-            lambda place: atomic_path(paths[place][0], inputs=subject.inputs),
+            lambda place: atomic_path(paths[place][0], inputs=subject.inputs, media=True),
             lambda frame: bar(frame + 1 - analysis.start, (frame + 1 - analysis.start) / analysis.frames),
             container=container,
         )
+    if not arguments.quiet:
+        warn(leftovers(subject, arguments.output, paths, rf"\.({'|'.join(_CONTAINERS)})"))
     return 0

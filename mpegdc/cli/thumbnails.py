@@ -5,8 +5,8 @@ from collections import defaultdict
 from typing import TYPE_CHECKING
 
 from mpegdc.cli import options
-from mpegdc.cli.console import ProgressBar
-from mpegdc.cli.footage import add_subject, check_folder, shot_paths, subject_of
+from mpegdc.cli.console import ProgressBar, warn
+from mpegdc.cli.footage import add_subject, check_folder, leftovers, shot_paths, subject_of
 from mpegdc.errors import OptionError
 from mpegdc.output import binary_output
 
@@ -36,6 +36,7 @@ def chosen_frames(shot: "Shot", count: int) -> list[int]:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    from mpegdc.footage.display import PixelShapes
     from mpegdc.footage.frames import Footage
     from mpegdc.footage.stills import to_jpeg, to_png, to_rgb
 
@@ -47,17 +48,21 @@ def run(arguments: argparse.Namespace) -> int:
         extension = "png" if arguments.png else "jpg"
         endings = [f"-{number:02}.{extension}" for number in range(1, arguments.count + 1)]
         paths_by_frame = defaultdict(list)
-        for shot, paths in zip(subject.analysis.shots, shot_paths(subject, arguments.output, endings), strict=True):
+        all_paths = shot_paths(subject, arguments.output, endings)
+        for shot, paths in zip(subject.analysis.shots, all_paths, strict=True):
             for number, path in zip(chosen_frames(shot, arguments.count), paths, strict=True):
                 paths_by_frame[number].append(path)
         footage = Footage(
             subject.video, subject.analysis, video_stream=arguments.video_stream, threads=arguments.threads
         )
+        shapes = PixelShapes(footage)
         for done, (number, frame) in enumerate(footage.frames(paths_by_frame), 1):
-            rgb = to_rgb(frame, footage.sample_aspect, width=arguments.width, height=arguments.height)
+            rgb = to_rgb(frame, shapes.of(frame), width=arguments.width, height=arguments.height)
             picture = to_png(rgb) if arguments.png else to_jpeg(rgb)
             for path in paths_by_frame[number]:
-                with binary_output(path, inputs=subject.inputs) as file:
+                with binary_output(path, inputs=subject.inputs, media=True) as file:
                     file.write(picture)
             progress(done, done / len(paths_by_frame))
+    if not arguments.quiet:
+        warn(leftovers(subject, arguments.output, all_paths, r"-[0-9]{2}\.(jpg|png)"))
     return 0

@@ -4,6 +4,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from mpegdc.analysis import Analysis
+from mpegdc.text import counted
 from mpegdc.transitions import Transition
 
 
@@ -45,20 +46,17 @@ def describe(transition: Transition) -> str:
     return f"{transition.kind} {transition.direction}" if transition.direction else transition.kind
 
 
+def marker_title(clip: Clip) -> str | None:
+    """As "dissolve, 20 frames", for a clip that a gradual transition leads into."""
+    length = clip.pure_start - clip.first
+    return f"{describe(clip.enters_by)}, {counted(length, 'frame')}" if clip.enters_by and length else None
+
+
 def chapter_titles(analysis: Analysis) -> list[str]:
     return [f"Shot {number}" for number in range(1, len(analysis.shots) + 1)]
 
 
-def is_drop_frame(frame_rate: Fraction) -> bool:
-    """Containers state the two NTSC rates in several ways, such as 2997/100."""
-    return any(abs(frame_rate - Fraction(nominal * 1000, 1001)) < 0.005 for nominal in (30, 60))
-
-
-def timecode(frame: int, frame_rate: Fraction) -> str:
-    """SMPTE timecode. Drop-frame skips the first labels of each minute but every tenth, to keep up with the clock."""
-    nominal = max(1, round(frame_rate))
-    skipped = nominal // 15 if is_drop_frame(frame_rate) else 0
-    tens, rest = divmod(frame, 600 * nominal - 9 * skipped)
-    short_minutes = 9 * tens + max(rest - skipped, 0) // (60 * nominal - skipped)
-    seconds, frames = divmod(frame + skipped * short_minutes, nominal)
-    return f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}{';' if skipped else ':'}{frames:02}"
+def chapter_edges(analysis: Analysis) -> list[Fraction]:
+    """When each shot starts, and the last one ends, on the player's clock."""
+    times = [*(shot.start_time for shot in analysis.shots), analysis.shots[-1].end_time]
+    return [analysis.info.start_offset + time for time in times]

@@ -1,33 +1,54 @@
 """A CMX3600 edit decision list: an event per shot, in which source and record times are the same."""
 
 import os
+import re
 from collections.abc import Iterator
-from fractions import Fraction
 
 from mpegdc.analysis import Analysis
-from mpegdc.exports.editing import Clip, clips, describe, is_drop_frame, timecode
+from mpegdc.errors import OptionError
+from mpegdc.exports.editing import Clip, clips, describe
+from mpegdc.exports.media import doubts_of_parts
+from mpegdc.exports.timecode import Counter, with_timecode
 from mpegdc.text import printable
 from mpegdc.transitions import Transition
 
 _LONGEST_TITLE = 70
 _LONGEST_EFFECT = 999  # The field has three digits.
+_REEL_COLUMNS = 8
+# Readers take these for black and for colour bars.
+_GENERATORS = ("BL", "BLK", "BLACK", "BARS")
 
 
-def render(analysis: Analysis) -> str:
+def render(analysis: Analysis, *, timecode: str | None = None, reel: str = "AX") -> str:
+    check_reel(reel)
     name = printable(os.path.basename(analysis.source))
-    rate = analysis.info.frame_rate
-    lines = [f"TITLE: {name[:_LONGEST_TITLE]}", f"FCM: {'DROP' if is_drop_frame(rate) else 'NON-DROP'} FRAME"]
+    counter = Counter.of(with_timecode(analysis, timecode).info)
+    lines = [f"TITLE: {name[:_LONGEST_TITLE]}", f"FCM: {'DROP' if counter.drop_frame else 'NON-DROP'} FRAME"]
     for number, clip in enumerate(clips(analysis), 1):
-        lines += ["", *_event(number, clip, name, rate)]
+        lines += ["", *_event(number, clip, name, reel, counter)]
     return "\n".join(lines) + "\n"
 
 
-def _event(number: int, clip: Clip, name: str, rate: Fraction) -> Iterator[str]:
+def check_reel(reel: object) -> str:
+    if not isinstance(reel, str) or not re.fullmatch(r"[A-Za-z0-9_.-]{1,32}", reel):
+        raise OptionError(f"{reel!r} is not a reel's name: up to 32 letters, digits, '_', '.' and '-'")
+    if reel.upper() in _GENERATORS:
+        raise OptionError(f"an editor would take the reel {reel} for black or for colour bars: choose another name")
+    return reel
+
+
+def doubts(analysis: Analysis, text: str) -> Iterator[str]:
+    yield from doubts_of_parts(analysis)
+    if re.search(rf"^001  \S{{{_REEL_COLUMNS + 1}}}", text, re.MULTILINE):
+        yield f"CMX3600 allows a reel {_REEL_COLUMNS} characters, and strict readers refuse more"
+
+
+def _event(number: int, clip: Clip, name: str, reel: str, counter: Counter) -> Iterator[str]:
     """An event begins where the effect that leads into it does."""
 
     def edit(code: str, length: str, end: int) -> str:
-        times = f"{timecode(clip.first, rate)} {timecode(end, rate)}"
-        return f"{number:03}  AX       V     {code:<4} {length:3} {times} {times}"
+        times = f"{counter.label(clip.first)} {counter.label(end)}"
+        return f"{number:03}  {reel:{_REEL_COLUMNS}} V     {code:<4} {length:3} {times} {times}"
 
     length = min(clip.pure_start - clip.first, _LONGEST_EFFECT)
     if clip.enters_by is None or not length:

@@ -1,30 +1,32 @@
-"""Hints for encoders. An encoder counts from the first frame that it is given, so these count from `Analysis.start`."""
+"""Hints for encoders.
+
+An encoder counts the frames that it is given, so these count from `Analysis.start`, and leave out lost frames.
+"""
 
 from fractions import Fraction
 from itertools import pairwise
 
 from mpegdc.analysis import Analysis
 from mpegdc.errors import OptionError
+from mpegdc.exports.delivered import without_lost_frames
 from mpegdc.exports.keyframes import key_frames
 from mpegdc.exports.result import dumps
 from mpegdc.positions import PositionLike
 
 
-def _keys(analysis: Analysis, intervals: dict[str, PositionLike | None]) -> list[int]:
+def encoder_keys(analysis: Analysis, intervals: dict[str, PositionLike | None]) -> list[int]:
+    analysis = without_lost_frames(analysis)
     return [frame - analysis.start for frame in key_frames(analysis, **intervals)]
 
 
 def render_qpfile(analysis: Analysis, **intervals: PositionLike | None) -> str:
     """`I` is an IDR frame in both x264 and x265, and -1 leaves the quantiser to the encoder."""
-    return "".join(f"{frame} I -1\n" for frame in _keys(analysis, intervals))
-
-
-def render_svt(analysis: Analysis, **intervals: PositionLike | None) -> str:
-    return ",".join(f"{frame}f" for frame in _keys(analysis, intervals)) + "\n"
+    return "".join(f"{frame} I -1\n" for frame in encoder_keys(analysis, intervals))
 
 
 def render_av1an(analysis: Analysis, **intervals: PositionLike | None) -> str:
-    edges = pairwise([*_keys(analysis, intervals), analysis.frames])
+    analysis = without_lost_frames(analysis)
+    edges = pairwise([*encoder_keys(analysis, intervals), analysis.frames])
     scenes = [{"start_frame": start, "end_frame": end, "zone_overrides": None} for start, end in edges]
     # Older versions of Av1an encode "scenes"; newer ones encode "split_scenes" and fail without it.
     return dumps({"frames": analysis.frames, "scenes": scenes, "split_scenes": scenes})
@@ -32,6 +34,7 @@ def render_av1an(analysis: Analysis, **intervals: PositionLike | None) -> str:
 
 def render_ffmpeg(analysis: Analysis, **intervals: PositionLike | None) -> str:
     """Each time is a quarter frame early: FFmpeg takes the first frame at or after it, with or without rounding."""
+    analysis = without_lost_frames(analysis)
     time = analysis.timeline.time
     later_keys = key_frames(analysis, **intervals)[1:]
     early = [time(frame) - (time(frame) - time(frame - 1)) / 4 - time(analysis.start) for frame in later_keys]
@@ -42,6 +45,7 @@ def render_zones(analysis: Analysis, *, zone_bitrate: float = 1.3) -> str:
     """A zone for the frames of each gradual transition."""
     if not 0.01 <= zone_bitrate <= 100:
         raise OptionError(f"the zones' bitrate factor must be from 0.01 to 100, not {zone_bitrate}")
+    analysis = without_lost_frames(analysis)
     zones = [
         f"{transition.pre + 1 - analysis.start},{transition.post - 1 - analysis.start},b={zone_bitrate:g}"
         for transition in analysis.transitions

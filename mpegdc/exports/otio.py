@@ -1,36 +1,38 @@
-"""An OpenTimelineIO timeline: a clip per shot, and a transition at each gradual one."""
+"""An OpenTimelineIO timeline: a clip per shot, a transition at each gradual one, and a track for the sound."""
 
 import json
+from collections.abc import Iterator
 from dataclasses import asdict
-from pathlib import Path
 from typing import Any
 
 from mpegdc.analysis import Analysis
 from mpegdc.exports.editing import chapter_titles, clips, describe
-from mpegdc.text import printable
+from mpegdc.exports.media import doubts_of_link, media_of
+from mpegdc.exports.timecode import Counter, with_timecode
 from mpegdc.transitions import Transition
 
 Node = dict[str, Any]
 
 
-def render(analysis: Analysis) -> str:
+def render(analysis: Analysis, *, timecode: str | None = None) -> str:
+    origin = Counter.of(with_timecode(analysis, timecode).info).origin
     rate = float(analysis.info.frame_rate)
 
     def time(frames: int) -> Node:
         return _node("RationalTime.1", rate=rate, value=float(frames))
 
     def time_range(start: int, end: int) -> Node:
-        return _node("TimeRange.1", start_time=time(start), duration=time(end - start))
+        return _node("TimeRange.1", start_time=time(origin + start), duration=time(end - start))
 
-    path = Path(analysis.source)
+    media = media_of(analysis)
     placed = clips(analysis)
-    media = _node(
+    reference = _node(
         "ExternalReference.1",
-        name=printable(path.name),
-        target_url=path.absolute().as_uri(),
+        name=media.name,
+        target_url=media.url,
         available_range=time_range(0, placed[-1].end),
     )
-    children = []
+    children, shots = [], []
     for title, clip in zip(chapter_titles(analysis), placed, strict=True):
         found = _metadata(clip.enters_by)
         if clip.enters_by and clip.pure_start > clip.first:
@@ -44,14 +46,22 @@ def render(analysis: Analysis) -> str:
             )
             children.append(effect)
         source_range = time_range(clip.start, clip.end)
-        children.append(_node("Clip.1", name=title, source_range=source_range, media_reference=media, metadata=found))
+        shots.append(_node("Clip.1", name=title, source_range=source_range, media_reference=reference))
+        children.append(shots[-1] | {"metadata": found})
+    tracks = [_node("Track.1", name="V1", kind="Video", children=children)]
+    if media.sounds:
+        tracks.append(_node("Track.1", name="A1", kind="Audio", children=shots))
     timeline = _node(
         "Timeline.1",
-        name=printable(path.name),
-        global_start_time=time(placed[0].start),
-        tracks=_node("Stack.1", name="tracks", children=[_node("Track.1", name="V1", kind="Video", children=children)]),
+        name=media.name,
+        global_start_time=time(origin + placed[0].start),
+        tracks=_node("Stack.1", name="tracks", children=tracks),
     )
     return json.dumps(timeline, indent=2) + "\n"
+
+
+def doubts(analysis: Analysis, _text: str) -> Iterator[str]:
+    return doubts_of_link(analysis)
 
 
 def _node(schema: str, **fields: object) -> Node:

@@ -8,6 +8,7 @@ from typing import Any
 
 from mpegdc import __version__
 from mpegdc.analysis import Analysis, Shot
+from mpegdc.exports.timecode import with_timecode
 from mpegdc.readers.batch import VideoInfo
 from mpegdc.timeline import Timeline
 from mpegdc.transitions import Transition
@@ -16,8 +17,8 @@ from mpegdc.transitions import Transition
 SCHEMA = 1
 
 
-def render(analysis: Analysis) -> str:
-    return dumps(to_document(analysis))
+def render(analysis: Analysis, *, timecode: str | None = None) -> str:
+    return dumps(to_document(with_timecode(analysis, timecode)))
 
 
 def to_document(analysis: Analysis) -> dict[str, Any]:

@@ -1,6 +1,9 @@
 """The result as people read it. Programs should take JSON or CSV: this layout may change."""
 
+import math
 from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from fractions import Fraction
 from typing import get_args
 
 from mpegdc.analysis import Analysis
@@ -12,18 +15,32 @@ _ALIGNMENTS = "<<>>><"
 
 
 def render(analysis: Analysis) -> str:
-    lines = [_title(analysis), ""]
+    lines = [title(analysis), ""]
     if analysis.transitions:
-        rows = [_HEADINGS, *(_row(analysis, transition) for transition in analysis.transitions)]
-        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        for row in rows:
-            cells = zip(row, _ALIGNMENTS, widths, strict=True)
-            lines.append("  ".join(f"{cell:{alignment}{width}}" for cell, alignment, width in cells).rstrip())
-        lines.append("")
-    return "\n".join([*lines, _summary(analysis), ""])
+        times = [analysis.info.start_offset + analysis.timeline.time(found.pre + 1) for found in analysis.transitions]
+        rows = map(_row, map(clock_for(times), times), analysis.transitions)
+        lines += [*aligned([_HEADINGS, *rows], _ALIGNMENTS), ""]
+    return "\n".join([*lines, summary(analysis), ""])
 
 
-def _title(analysis: Analysis) -> str:
+def clock_for(times: Iterable[Fraction]) -> Callable[[Fraction], str]:
+    """Spells these times so that `ffmpeg -ss A -to B` gives just the frames from A up to B.
+
+    FFmpeg starts at the first frame at or after A, so they are rounded down. It then keeps B - A seconds from that
+    frame on, which rounding to milliseconds can make a frame too long: unless those are exact, microseconds are given.
+    """
+    decimals = 3 if all((time * 1000).denominator == 1 for time in times) else 6
+    return lambda time: clock(Fraction(math.floor(time * 10**decimals), 10**decimals), decimals)
+
+
+def aligned(rows: Sequence[Sequence[str]], alignments: str) -> Iterator[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        cells = zip(row, alignments, widths, strict=True)
+        yield "  ".join(f"{cell:{alignment}{width}}" for cell, alignment, width in cells).rstrip()
+
+
+def title(analysis: Analysis) -> str:
     info, timeline = analysis.info, analysis.timeline
     frames = f"frames {analysis.start} to {analysis.end - 1}" if analysis.start else counted(analysis.frames, "frame")
     duration = clock(timeline.time(analysis.end) - timeline.time(analysis.start))
@@ -31,7 +48,7 @@ def _title(analysis: Analysis) -> str:
     return printable(f"{analysis.source}: {picture}, {frames}, {duration}")
 
 
-def _row(analysis: Analysis, transition: Transition) -> tuple[str, ...]:
+def _row(time: str, transition: Transition) -> tuple[str, ...]:
     details = [transition.effect] if transition.effect else []
     if transition.kind != "cut":
         details.append(counted(transition.post - transition.pre - 1, "frame"))
@@ -42,7 +59,7 @@ def _row(analysis: Analysis, transition: Transition) -> tuple[str, ...]:
     if transition.solid:
         details.append("solid {}-{}".format(*transition.solid))
     return (
-        clock(analysis.timeline.time(transition.pre + 1)),
+        time,
         transition.kind,
         str(transition.pre),
         str(transition.post),
@@ -51,7 +68,7 @@ def _row(analysis: Analysis, transition: Transition) -> tuple[str, ...]:
     )
 
 
-def _summary(analysis: Analysis) -> str:
+def summary(analysis: Analysis) -> str:
     counts = Counter(transition.kind for transition in analysis.transitions)
     kinds = ", ".join(counted(counts[kind], kind) for kind in get_args(Kind) if counts[kind]) or "no transitions"
     flashes = f"; {counted(len(analysis.flashes), 'flash')}" if analysis.flashes else ""

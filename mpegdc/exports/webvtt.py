@@ -2,16 +2,18 @@
 
 import math
 from fractions import Fraction
+from itertools import pairwise
 
 from mpegdc.analysis import Analysis
-from mpegdc.exports.editing import chapter_titles
+from mpegdc.exports.editing import chapter_edges, chapter_titles
 from mpegdc.text import clock
 
 
 def render(analysis: Analysis) -> str:
     blocks = ["WEBVTT\n"]
-    for number, (title, shot) in enumerate(zip(chapter_titles(analysis), analysis.shots, strict=True), 1):
-        blocks.append(f"{number}\n{_timestamp(shot.start_time)} --> {_timestamp(shot.end_time)}\n{title}\n")
+    chapters = zip(chapter_titles(analysis), pairwise(chapter_edges(analysis)), strict=True)
+    for number, (title, (start, end)) in enumerate(chapters, 1):
+        blocks.append(f"{number}\n{_timestamp(start)} --> {_timestamp(end)}\n{title}\n")
     return "\n".join(blocks)
 
 
