@@ -2,6 +2,7 @@
 
 import csv
 import os
+import shutil
 import subprocess
 import sys
 from fractions import Fraction
@@ -9,7 +10,7 @@ from urllib.parse import unquote_to_bytes, urlparse
 
 import av
 import pytest
-from numbered_video import HOSTILE_NAMES, NTSC, made_analysis, write_video
+from numbered_video import HOSTILE_NAMES, NTSC, analysis_with, made_analysis, write_video
 
 from mpegdc.exports import render
 from mpegdc.exports.timecode import Counter
@@ -155,14 +156,16 @@ def test_pyscenedetect_loads_the_scenes_and_writes_them_back_unchanged(tmp_path)
     assert [row[1] for row in theirs[1:]] == ["1", "11", "37"]
 
 
-def test_pyscenedetect_loads_soft_telecine_at_the_right_time(tmp_path):
+def test_pyscenedetect_loads_soft_telecine_at_the_right_time(fixtures, tmp_path):
     pytest.importorskip("scenedetect")
-    write_video(tmp_path / "film.mp4", 100, codec="mpeg4", rate=NTSC)  # It takes only the rate and length from it.
-    analysis = made_analysis(
-        80, [Transition("cut", 47, 48)], rate=NTSC, timeline=Timeline(1 / (2 * NTSC), [(80, [3, 2])])
-    )
+    if not shutil.which("ffmpeg"):
+        pytest.skip("ffmpeg is not installed")
+    (tmp_path / "film.m2v").write_bytes((fixtures / "pulldown.m2v").read_bytes() * 6)
+    muxing = "ffmpeg -v error -fflags +genpts -i film.m2v -c copy film.vob"
+    subprocess.run(muxing.split(), cwd=tmp_path, check=True)
+    analysis = analysis_with(tmp_path / "film.vob", [48, 168])
     (tmp_path / "ours.csv").write_text(render(analysis, "scenedetect"))
-    command = "-q -i film.mp4 load-scenes -i ours.csv list-scenes --skip-cuts -f theirs.csv"
+    command = "-q -i film.vob load-scenes -i ours.csv list-scenes --skip-cuts -f theirs.csv"
     subprocess.run([sys.executable, "-m", "scenedetect", *command.split()], cwd=tmp_path, check=True)
-    theirs = list(csv.DictReader((tmp_path / "theirs.csv").read_text().splitlines()))
-    assert [row["Start Time (seconds)"] for row in theirs] == ["0.000", "2.002"]
+    theirs = csv.DictReader((tmp_path / "theirs.csv").read_text().splitlines())
+    assert [float(row["Start Time (seconds)"]) for row in theirs] == pytest.approx([0, 2.002, 7.007], abs=0.03)

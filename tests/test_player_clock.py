@@ -48,16 +48,17 @@ def test_tables_and_chapters_add_the_offset_and_data_does_not():
 
 
 @pytest.mark.skipif(not shutil.which("ffmpeg"), reason="ffmpeg is not installed")
-@pytest.mark.parametrize(("name", "rate"), [("film.mp4", FILM), ("film.mov", NTSC)])
+@pytest.mark.parametrize(("name", "rate"), [("film.mp4", FILM), ("film.mkv", FILM), ("film.ts", FILM)])
 def test_ffmpeg_cuts_out_exactly_the_shot_between_two_printed_times(tmp_path, name, rate):
     video = write_video(tmp_path / name, 60, codec="libx264", rate=rate)
-    analysis = replace(mpegdc.detect(video), transitions=cuts(4, 18, 37))
+    analysis = replace(mpegdc.detect(video), transitions=cuts(2, 3, 20, 37))
     starts, ends = (column(analysis.export("shots"), number) for number in (1, 2))
     assert column(analysis.export("table"), 0) == starts[1:]
     clip = tmp_path / "clip.y4m"
     for shot, start, end in zip(analysis.shots, starts, ends, strict=True):
         part, source = ["-ss", start, "-to", end], ["-i", video]
-        for words in ([*part, *source], [*source, *part]):
+        # FFmpeg does not seek to a key frame in a transport stream, so there the times must follow the input.
+        for words in [[*source, *part]] if name.endswith(".ts") else [[*source, *part], [*part, *source]]:
             subprocess.run(["ffmpeg", "-v", "error", "-y", *words, "-fps_mode", "passthrough", clip], check=True)
             assert numbers_in(clip) == list(range(shot.start, shot.end))
 

@@ -12,6 +12,8 @@ from mpegdc.errors import Error
 from mpegdc.text import printable
 from mpegdc.textfiles import as_file_name, as_text
 
+_NO_TIMESTAMPS = 0x80  # Among the flags of FFmpeg's formats.
+
 
 class Sound(NamedTuple):
     channels: int
@@ -19,12 +21,16 @@ class Sound(NamedTuple):
 
 
 class Media(NamedTuple):
-    """`sounds` has an entry for each audio stream. A file that cannot be read has none, and square pixels."""
+    """`sounds` has an entry for each audio stream. A file that cannot be read has none, and square pixels.
+
+    `average_rate` is FFmpeg's estimate from the first timestamps, if there are any.
+    """
 
     name: str
     url: str
     sample_aspect: Fraction = Fraction(1)
     sounds: tuple[Sound, ...] = ()
+    average_rate: Fraction | None = None
 
 
 def media_of(analysis: Analysis) -> Media:
@@ -39,7 +45,9 @@ def media_of(analysis: Analysis) -> Media:
     with suppress(Error), closing(Source(path)) as source, closing(Container(source, audio=True)) as container:
         aspect = container.stream.sample_aspect_ratio or container.stream.codec_context.sample_aspect_ratio or 1
         decoders = [stream.codec_context for stream in container.audio_streams]
+        rate = None if container.stream.container.format.flags & _NO_TIMESTAMPS else container.stream.average_rate
         return media._replace(
+            average_rate=Fraction(rate.numerator, rate.denominator) if rate else None,
             sample_aspect=Fraction(aspect.numerator, aspect.denominator),
             sounds=tuple(Sound(decoder.layout.nb_channels, decoder.sample_rate) for decoder in decoders),
         )

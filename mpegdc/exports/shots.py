@@ -1,7 +1,8 @@
 """A line for each shot, numbered from 1 as the files of `split` and `thumbnails` are."""
 
 from mpegdc.analysis import Analysis
-from mpegdc.exports.table import aligned, clock_for, summary, title
+from mpegdc.exports.seeking import clock_for, seek_time
+from mpegdc.exports.table import aligned, summary, title
 
 _HEADINGS = ("shot", "start time", "end time", "length", "start", "end", "frames", "begins with")
 _ALIGNMENTS = "><<<>>><"
@@ -10,10 +11,8 @@ _COLUMNS = "shot,start,end,frames,start_time,end_time,duration,pure_start,pure_e
 
 def render_table(analysis: Analysis) -> str:
     """On the player's clock."""
-    offset = analysis.info.start_offset
-    times = [
-        (offset + shot.start_time, offset + shot.end_time, shot.end_time - shot.start_time) for shot in analysis.shots
-    ]
+    edges = [(seek_time(analysis, shot.start), seek_time(analysis, shot.end)) for shot in analysis.shots]
+    times = [(start, end, end - start) for start, end in edges]
     clock = clock_for(time for three in times for time in three)
     rows = [
         (str(number), *map(clock, three), str(shot.start), str(shot.end), str(shot.end - shot.start), kind)

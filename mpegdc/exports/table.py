@@ -1,12 +1,11 @@
 """The result as people read it. Programs should take JSON or CSV: this layout may change."""
 
-import math
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from fractions import Fraction
+from collections.abc import Iterator, Sequence
 from typing import get_args
 
 from mpegdc.analysis import Analysis
+from mpegdc.exports.seeking import clock_for, seek_time
 from mpegdc.text import clock, counted, hex_colour, printable
 from mpegdc.transitions import Kind, Transition
 
@@ -17,20 +16,10 @@ _ALIGNMENTS = "<<>>><"
 def render(analysis: Analysis) -> str:
     lines = [title(analysis), ""]
     if analysis.transitions:
-        times = [analysis.info.start_offset + analysis.timeline.time(found.pre + 1) for found in analysis.transitions]
+        times = [seek_time(analysis, found.pre + 1) for found in analysis.transitions]
         rows = map(_row, map(clock_for(times), times), analysis.transitions)
         lines += [*aligned([_HEADINGS, *rows], _ALIGNMENTS), ""]
     return "\n".join([*lines, summary(analysis), ""])
-
-
-def clock_for(times: Iterable[Fraction]) -> Callable[[Fraction], str]:
-    """Spells these times so that `ffmpeg -ss A -to B` gives just the frames from A up to B.
-
-    FFmpeg starts at the first frame at or after A, so they are rounded down. It then keeps B - A seconds from that
-    frame on, which rounding to milliseconds can make a frame too long: unless those are exact, microseconds are given.
-    """
-    decimals = 3 if all((time * 1000).denominator == 1 for time in times) else 6
-    return lambda time: clock(Fraction(math.floor(time * 10**decimals), 10**decimals), decimals)
 
 
 def aligned(rows: Sequence[Sequence[str]], alignments: str) -> Iterator[str]:
