@@ -12,8 +12,6 @@ from mpegdc.errors import Error
 from mpegdc.text import printable
 from mpegdc.textfiles import as_file_name, as_text
 
-_NO_TIMESTAMPS = 0x80  # Among the flags of FFmpeg's formats.
-
 
 class Sound(NamedTuple):
     channels: int
@@ -39,13 +37,14 @@ def media_of(analysis: Analysis) -> Media:
     if not os.path.isfile(path):
         return media
 
+    from mpegdc.readers.clock import Stamps
     from mpegdc.readers.container import Container
     from mpegdc.readers.source import Source
 
     with suppress(Error), closing(Source(path)) as source, closing(Container(source, audio=True)) as container:
         aspect = container.stream.sample_aspect_ratio or container.stream.codec_context.sample_aspect_ratio or 1
         decoders = [stream.codec_context for stream in container.audio_streams]
-        rate = None if container.stream.container.format.flags & _NO_TIMESTAMPS else container.stream.average_rate
+        rate = None if container.stamps is Stamps.NONE else container.stream.average_rate
         return media._replace(
             average_rate=Fraction(rate.numerator, rate.denominator) if rate else None,
             sample_aspect=Fraction(aspect.numerator, aspect.denominator),
