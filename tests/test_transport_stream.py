@@ -21,6 +21,7 @@ from transport_streams import (
 )
 
 from mpegdc import _core
+from mpegdc.readers.clock import NO_STAMP
 
 TICKS = _core.TICKS_PER_SECOND // 90000
 FIRST, SECOND, THIRD = (pictures_of(random_stream(seed, mpeg2=True, groups=2, columns=8)) for seed in range(3))
@@ -64,7 +65,7 @@ class Reading:
         self.stream.end()
         self.pictures = pictures_in(splitter)
         self.contents = [content for content, _, _ in self.pictures]
-        self.times = [time for _, time, _ in self.pictures]
+        self.times = [times[0] for _, times, _ in self.pictures]
         self.after_losses = [number for number, (_, _, follows_loss) in enumerate(self.pictures) if follows_loss]
         counts = ("moves", "breaks", "gaps", "scrambled_packets", "foreign_packets")
         self.trouble = {name: count for name in counts if (count := getattr(self.stream, name))}
@@ -93,13 +94,18 @@ def assert_read_as_by_pyav(data):
         # Without its parser, FFmpeg gives the PES packets as they are, with only the times that they state.
         with av.open(io.BytesIO(data), options={"fflags": "+noparse+nofillin", "correct_ts_overflow": "0"}) as source:
             stream = next(stream for stream in source.streams if stream.id == video.pid)
-            packets = [(bytes(packet), packet.pts) for packet in source.demux(stream) if packet.size]
+            packets = [(bytes(packet), packet.pts, packet.dts) for packet in source.demux(stream) if packet.size]
         splitter = new_splitter()
-        for content, time in packets:
-            splitter.feed(content, None if time is None else time * TICKS)
+        for content, *times in packets:
+            splitter.feed(content, *(NO_STAMP if time is None else time * TICKS for time in times))
         expected = pictures_in(splitter)
-        assert [picture[:2] for picture in Reading(data, video.pid).pictures] == [picture[:2] for picture in expected]
-        assert video.first_timestamp == next(time * TICKS for _, time in packets if time is not None)
+        # Where a header has no decoding time, FFmpeg repeats the other.
+        found = [
+            (content, (shown, shown if decoded == NO_STAMP else decoded))
+            for content, (shown, decoded), _ in Reading(data, video.pid).pictures
+        ]
+        assert found == [picture[:2] for picture in expected]
+        assert video.first_timestamp == next(time * TICKS for _, time, _ in packets if time is not None)
 
 
 def test_a_muxers_file_is_read_as_by_pyav(fixtures):

@@ -61,9 +61,9 @@ static MdcStatus pass_on(MdcPesReader *reader, const uint8_t *bytes, size_t size
         return MDC_OK;
     if (reader->after_loss && mdc_splitter_mark_loss(splitter) != MDC_OK)
         return MDC_OUT_OF_MEMORY;
-    if (reader->has_timestamp && mdc_splitter_mark_time(splitter, reader->timestamp) != MDC_OK)
+    if (reader->has_times && mdc_splitter_mark_times(splitter, reader->timestamp, reader->decoding_time) != MDC_OK)
         return MDC_OUT_OF_MEMORY;
-    reader->after_loss = reader->has_timestamp = 0;
+    reader->after_loss = reader->has_times = 0;
     return mdc_splitter_feed(splitter, bytes, size);
 }
 
@@ -101,7 +101,10 @@ static void take_header(MdcPesReader *reader, const uint8_t **bytes, size_t *siz
     const int length = header[4] << 8 | header[5];
     reader->bytes_left = length ? LENGTH_END + length - (int64_t)reader->header_size : -1;
     reader->timestamp = mdc_pes_timestamp(header, reader->header_size);
-    reader->has_timestamp = reader->timestamp != MDC_NO_TIMESTAMP;
+    const int has_both = header[7] >> 6 == 3 && header[8] >= 2 * TIMESTAMP_SIZE;
+    reader->decoding_time =
+        has_both ? mdc_timestamp_at(header + MDC_PES_FIXED_SIZE + TIMESTAMP_SIZE) : MDC_NO_TIMESTAMP;
+    reader->has_times = reader->timestamp != MDC_NO_TIMESTAMP;
     reader->state = mdc_pes_is_scrambled(header, *bytes, *size) ? MDC_PES_IN_SCRAMBLED : MDC_PES_IN_VIDEO;
 }
 
@@ -137,7 +140,7 @@ MdcStatus mdc_take_video_packet(MdcPesReader *reader, const MdcPacket *packet, M
     if (packet->starts_unit && !packet->is_scrambled) {
         reader->state = MDC_PES_IN_HEADER;
         reader->header_size = 0;
-        reader->has_timestamp = 0;
+        reader->has_times = 0;
     }
     if (reader->state == MDC_PES_IN_HEADER && !packet->is_scrambled)
         take_header(reader, &bytes, &size, trouble);

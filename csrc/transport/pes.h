@@ -18,8 +18,9 @@ typedef struct {
     uint8_t header[MDC_PES_FIXED_SIZE + 255];
     size_t header_size;
     int64_t bytes_left; /* by PES_packet_length; negative if it states none */
-    int64_t timestamp;  /* for the next byte of video, if `has_timestamp` */
-    int has_timestamp, after_loss;
+    int has_times;      /* they are marked with the next byte of video */
+    int64_t timestamp, decoding_time;
+    int after_loss;
 
     int is_counting, may_repeat, counter;
     uint8_t last_payload[MDC_LONGEST_PAYLOAD];

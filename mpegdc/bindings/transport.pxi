@@ -147,10 +147,12 @@ cdef class TransportStream:
 
 
 cdef extern from "bitstream/run.h" nogil:
-    const int64_t MDC_NO_TIMESTAMP
+    ctypedef struct MdcCodedHeader "MdcPictureHeader":
+        int64_t decoding_time
     ctypedef struct MdcCodedSlice "MdcSlice":
         uint32_t end
     ctypedef struct MdcCodedPicture "MdcPicture":
+        MdcCodedHeader header
         int64_t timestamp
         int follows_loss
         const uint8_t *bytes
@@ -159,12 +161,12 @@ cdef extern from "bitstream/run.h" nogil:
 
 
 def coded_pictures(Run run not None):
-    """For tests of demultiplexers: each picture's bytes, its timestamp, and whether a loss was marked before it."""
+    """For tests of demultiplexers: each picture's bytes, its two times, and whether a loss was marked before it."""
     cdef const MdcCodedPicture *picture
     pictures = []
     for index in range(run.run.count):
         picture = <const MdcCodedPicture *>mdc_run_picture(run.run, index)
         size = picture.slices[picture.slice_count - 1].end if picture.slice_count else 0
-        timestamp = None if picture.timestamp == MDC_NO_TIMESTAMP else picture.timestamp
-        pictures.append(((<const char *>picture.bytes)[:size], timestamp, picture.follows_loss != 0))
+        times = picture.timestamp, picture.header.decoding_time
+        pictures.append(((<const char *>picture.bytes)[:size], times, picture.follows_loss != 0))
     return pictures
