@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "bitstream/program_stream.h"
+#include "bitstream/scout.h"
 #include "bitstream/sequencer.h"
 #include "learned/extractor.h"
 #include "learned/network.h"
@@ -14,6 +15,7 @@
 typedef struct {
     PipelineOptions options;
     MdcSequencer sequencer;
+    MdcScout scout;
     MdcGeometry shown;
     MdcOutput output;
     MdcExtractor *extractor;
@@ -65,6 +67,8 @@ static void start(Consumer *consumer, const MdcSequence *sequence)
         .picture_type = malloc(frames * sizeof(uint32_t)),
         .bits = malloc(frames * sizeof(int64_t)),
         .durations = malloc(frames * sizeof(int64_t)),
+        .timestamps = malloc(frames * sizeof(int64_t)),
+        .splices = malloc(frames),
         .capacity = frames,
     };
     if (consumer->options.describe_every) {
@@ -92,6 +96,8 @@ static void take_frame(Consumer *consumer, size_t index)
     mix(consumer, output->cr + index * consumer->chroma, consumer->chroma);
     mix(consumer, coding.quantisers, consumer->macroblocks);
     mix(consumer, &output->durations[index], sizeof(int64_t));
+    mix(consumer, &output->timestamps[index], sizeof(int64_t));
+    mix(consumer, &output->splices[index], 1);
     mix(consumer, coding.types, consumer->macroblocks);
     mix(consumer, coding.motion, consumer->macroblocks * 4 * sizeof(float));
     mix(consumer, &output->damage[index], sizeof(float));
@@ -140,6 +146,10 @@ static void *parse(void *run)
 
 static void pass_on(Consumer *consumer, MdcRun *runs[2])
 {
+    if (consumer->options.skims) {
+        mdc_scout_run(&consumer->scout, runs[0]);
+        runs[0]->is_skimmed = !runs[1]->is_skimmed;
+    }
     pthread_t thread;
     const int ahead = consumer->options.parse_ahead && !pthread_create(&thread, NULL, parse, runs[0]);
     consume(consumer, runs[1]);
@@ -153,12 +163,13 @@ static void pass_on(Consumer *consumer, MdcRun *runs[2])
 static void release(Consumer *consumer)
 {
     const MdcOutput output = consumer->output;
-    void *const arrays[] = {output.y,         output.cb,       output.cr,     output.macroblock_type,
-                            output.quantiser, output.motion,   output.damage, output.picture_type,
-                            output.bits,      output.durations};
+    void *const arrays[] = {output.y,         output.cb,        output.cr,         output.macroblock_type,
+                            output.quantiser, output.motion,    output.damage,     output.picture_type,
+                            output.bits,      output.durations, output.timestamps, output.splices};
     for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++)
         free(arrays[i]);
     mdc_sequencer_free(&consumer->sequencer);
+    mdc_scout_free(&consumer->scout);
     mdc_extractor_destroy(consumer->extractor);
     mdc_network_destroy(consumer->network);
 }

@@ -14,6 +14,7 @@ typedef struct {
     size_t most_frames; /* and cells in a picture: they keep a fuzzer's runs short */
     size_t most_cells;
     size_t describe_every; /* one frame in so many gets features and the network's outputs, which is slow; or 0 */
+    int skims;             /* every other run, after a scout has seen it */
     int hashes_all;        /* or only a sample of each array */
 } PipelineOptions;
 

@@ -1,3 +1,5 @@
+from collections.abc import Iterable, Iterator
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -61,6 +63,9 @@ class Sequencer:
         splices: NDArray[np.uint8],
     ) -> int: ...
 
+# bindings/scout.pxi
+def skimmed_before(frame: int, runs: Iterable[Run]) -> Iterator[Run]: ...
+
 # bindings/transport.pxi
 class TransportTrack:
     pid: int
@@ -92,7 +97,7 @@ class TransportStream:
     def feed(self, piece: object) -> None: ...
     def end(self) -> None: ...  # Before the splitter's.
 
-def coded_pictures(run: Run) -> list[tuple[bytes, int | None, bool]]: ...
+def coded_pictures(run: Run) -> list[tuple[bytes, tuple[int, int], bool]]: ...
 
 # bindings/decoded.pxi
 def block_means(

@@ -7,6 +7,8 @@ include "bindings/cpu.pxi"
 
 include "bindings/native.pxi"
 
+include "bindings/scout.pxi"
+
 include "bindings/transport.pxi"
 
 include "bindings/decoded.pxi"

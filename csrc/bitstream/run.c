@@ -42,6 +42,7 @@ void mdc_run_clear(MdcRun *run)
 {
     run->count = run->cell_count = run->parsed = run->consumed = run->declined = 0;
     run->bytes.size = run->slices.size = 0;
+    run->is_skimmed = 0;
 }
 
 int mdc_run_add(MdcRun *run, const MdcPicture *picture, size_t size)
@@ -75,6 +76,8 @@ const MdcPicture *mdc_run_picture(MdcRun *run, size_t index)
 
 int mdc_run_parse(MdcRun *run)
 {
+    if (run->is_skimmed)
+        return 1;
     for (size_t i = run->count; i < run->capacity; i++) /* or each could keep a large picture's memory */
         mdc_cells_free(&run->entries[i].cells);
     size_t count = 0;

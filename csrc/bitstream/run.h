@@ -19,6 +19,7 @@ typedef struct {
     MdcBuffer bytes, slices;
     MdcLaneJob *jobs;
     MdcLanes *lanes;
+    int is_skimmed;  /* its pictures are only counted, as scout.h explains */
     size_t declined; /* pictures that the lanes left to the serial parser */
 } MdcRun;
 

@@ -6,6 +6,7 @@
 #include "bitstream/cells.h"
 #include "bitstream/prediction.h"
 #include "bitstream/slices.h"
+#include "kernels/twins.h"
 
 #define GREY (128 << MDC_FRACTION_BITS)
 #define MOST_SPOILT_FRAMES 16
@@ -29,7 +30,7 @@ static int configure(MdcSequencer *sequencer, MdcGeometry coded, MdcGeometry sho
     free(sequencer->images);
     free(sequencer->macroblocks);
     sequencer->images = malloc(9 * size * sizeof *sequencer->images);
-    sequencer->macroblocks = malloc(3 * 10 * cells);
+    sequencer->macroblocks = calloc(3 * 10, cells);
     sequencer->configured =
         sequencer->images && sequencer->macroblocks && mdc_exporter_configure(&sequencer->exporter, coded, shown);
     if (!sequencer->configured)
@@ -50,6 +51,15 @@ static int configure(MdcSequencer *sequencer, MdcGeometry coded, MdcGeometry sho
     return 1;
 }
 
+static int loses_step(const MdcLosses *before, const MdcLosses *after, const MdcFramePlace *frame)
+{
+    for (int i = 0; i < 2; i++)
+        if (after->clocks[i].pending || (before->clocks[i].steady && !after->clocks[i].steady))
+            return 1;
+    const int expected = before->group == after->group ? before->expected_reference : 0;
+    return before->started && frame->temporal_reference != expected;
+}
+
 static void show(MdcSequencer *sequencer, const MdcFrame *frame, const MdcFramePlace *later)
 {
     sequencer->showing = frame->hidden ? NULL : frame;
@@ -57,7 +67,9 @@ static void show(MdcSequencer *sequencer, const MdcFrame *frame, const MdcFrameP
         sequencer->has_shown = 1;
         sequencer->first_shown = frame->place;
     }
+    const MdcLosses before = sequencer->losses;
     sequencer->lost_before = mdc_frames_lost_before(&sequencer->losses, &frame->place, later);
+    sequencer->irregularities += before.suspicion || loses_step(&before, &sequencer->losses, &frame->place);
 }
 
 static void show_newer(MdcSequencer *sequencer, const MdcFramePlace *later)
@@ -154,21 +166,36 @@ static void predict(MdcSequencer *sequencer, MdcFrame *frame, const MdcPicture *
     mdc_predict(cells, &prediction);
 }
 
-static void merge_fields(MdcSequencer *sequencer, const MdcFrame *frame)
+MDC_INLINE void average(uint16_t *restrict means, const uint16_t *a, const uint16_t *b, size_t count)
 {
-    int16_t *const image = sequencer->images + frame->image;
-    const int16_t *const top = sequencer->images + frame->fields[0], *const bottom =
-                                                                         sequencer->images + frame->fields[1];
-    for (int32_t i = 0, size = image_size(sequencer); i < size; i++)
-        image[i] = (int16_t)((top[i] + bottom[i] + 1) >> 1);
+    for (size_t i = 0; i < count; i++)
+        means[i] = (uint16_t)((a[i] + b[i] + 1) >> 1);
 }
 
+MDC_DEFINE_TWINS(mdc_average_samples, average, (uint16_t * means, const uint16_t *a, const uint16_t *b, size_t count),
+                 (means, a, b, count))
+
+static void merge_fields(MdcSequencer *sequencer, const MdcFrame *frame)
+{
+    const MdcGeometry coded = sequencer->exporter.coded;
+    const size_t count = (size_t)(coded.columns * coded.rows) * (coded.chroma_422 ? 8 : 6);
+    uint16_t *const images = (uint16_t *)sequencer->images; /* no sample is negative */
+    mdc_average_samples(images + frame->image, images + frame->fields[0], images + frame->fields[1], count);
+}
+
+/* A picture that is only counted has no `cells`, and is taken to be whole. */
 static void add_picture(MdcSequencer *sequencer, const MdcPicture *picture, const MdcCells *cells)
 {
     const int structure = picture->header.structure;
     MdcFrame *const frame = sequencer->half ? sequencer->half : start_frame(sequencer, picture);
-    predict(sequencer, frame, picture, cells);
-    mdc_frame_keep_macroblocks(frame, cells, structure);
+    static const MdcCells whole;
+    if (cells) {
+        predict(sequencer, frame, picture, cells);
+        mdc_frame_keep_macroblocks(frame, cells, structure);
+    }
+    if (cells && structure != MDC_FRAME && sequencer->half)
+        merge_fields(sequencer, frame);
+    cells = cells ? cells : &whole;
     frame->concealed += structure == MDC_FRAME ? cells->concealed : cells->concealed / 2;
     frame->faulty |= cells->faulty || picture->follows_damage;
     frame->coded_bytes += picture->coded_bytes;
@@ -181,8 +208,6 @@ static void add_picture(MdcSequencer *sequencer, const MdcPicture *picture, cons
         sequencer->first_field = *picture;
         return;
     }
-    if (structure != MDC_FRAME)
-        merge_fields(sequencer, frame);
     sequencer->half = NULL;
     if (frame == sequencer->between)
         show(sequencer, frame, sequencer->newer ? &sequencer->newer->place : NULL);
@@ -280,7 +305,7 @@ static MdcStatus step(MdcSequencer *sequencer, MdcRun *run, MdcGeometry shown)
 
     if (run->consumed == run->parsed && !mdc_run_parse(run))
         return MDC_OUT_OF_MEMORY;
-    add_picture(sequencer, picture, &run->entries[run->consumed].cells);
+    add_picture(sequencer, picture, run->is_skimmed ? NULL : &run->entries[run->consumed].cells);
     run->consumed++;
     sequencer->placed = 0;
     return MDC_OK;
@@ -291,6 +316,17 @@ MdcStatus mdc_sequencer_read(MdcSequencer *sequencer, MdcRun *run, MdcGeometry s
     MdcStatus status = MDC_OK;
     while (status == MDC_OK && drain(sequencer, output) && run->consumed < run->count)
         status = step(sequencer, run, shown);
+    return status;
+}
+
+MdcStatus mdc_sequencer_count(MdcSequencer *sequencer, MdcRun *run, int64_t *frames)
+{
+    MdcStatus status = MDC_OK;
+    while (status == MDC_OK && run->consumed < run->count) {
+        status = step(sequencer, run, mdc_geometry_of(&mdc_run_picture(run, run->consumed)->sequence));
+        *frames += sequencer->showing ? 1 + sequencer->lost_before : 0;
+        sequencer->showing = NULL;
+    }
     return status;
 }
 

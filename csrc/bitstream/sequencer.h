@@ -23,6 +23,7 @@ typedef struct {
     int placed, anchor_is_lost; /* for the next picture, which may take several steps */
     MdcFramePlace place;
     int after_fault;
+    int64_t irregularities; /* frames whose count may depend on damage nearby */
     int64_t last_group;
     int links_were_whole; /* the group before had no broken link; some encoders flag every one */
     int has_shown;
@@ -34,6 +35,9 @@ typedef struct {
 
 /* Consumes a run's pictures until they are used up or the output is full. */
 MdcStatus mdc_sequencer_read(MdcSequencer *sequencer, MdcRun *run, MdcGeometry shown, MdcOutput *output);
+
+/* Consumes a whole run, and only adds its frames to `frames`. */
+MdcStatus mdc_sequencer_count(MdcSequencer *sequencer, MdcRun *run, int64_t *frames);
 
 /* Gives the frames still held at the end of the stream; call it until it leaves room in the output. */
 MdcStatus mdc_sequencer_flush(MdcSequencer *sequencer, MdcOutput *output);

@@ -1,0 +1,37 @@
+#include "bitstream/scout.h"
+
+#include "bitstream/macroblocks.h"
+
+/* Rows that go back are what a lost picture header leaves. */
+static int has_rows_in_order(const MdcPicture *picture)
+{
+    for (size_t i = 1; i < picture->slice_count; i++)
+        if (mdc_slice_row(picture, i) < mdc_slice_row(picture, i - 1))
+            return 0;
+    return picture->slice_count > 0;
+}
+
+MdcStatus mdc_scout_run(MdcScout *scout, MdcRun *run)
+{
+    for (size_t i = 0; i < run->count; i++) {
+        const MdcPicture *const picture = mdc_run_picture(run, i);
+        scout->irregularities += !has_rows_in_order(picture);
+        const int is_first_of_frame =
+            picture->header.structure == MDC_FRAME || picture->header.temporal_reference != scout->last_reference;
+        scout->intra_frames += picture->header.coding_type == MDC_I_PICTURE && is_first_of_frame;
+        scout->last_reference = picture->header.temporal_reference;
+    }
+    const int was_skimmed = run->is_skimmed;
+    run->is_skimmed = 1;
+    const MdcStatus status = mdc_sequencer_count(&scout->sequencer, run, &scout->frames);
+    run->is_skimmed = was_skimmed;
+    run->consumed = 0;
+    scout->irregularities += scout->sequencer.irregularities;
+    scout->sequencer.irregularities = 0;
+    return status;
+}
+
+void mdc_scout_free(MdcScout *scout)
+{
+    mdc_sequencer_free(&scout->sequencer);
+}
