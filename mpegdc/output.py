@@ -6,6 +6,7 @@ A destination of None or "-" is standard output. That, devices and FIFOs are wri
 Among `inputs`, "-" is standard input.
 """
 
+import errno
 import io
 import os
 import stat
@@ -140,6 +141,8 @@ def _explaining_failure(destination: PathName | None) -> Iterator[None]:
     except (Error, BrokenPipeError):
         raise
     except OSError as error:
+        if sys.platform == "win32" and error.errno == errno.EINVAL and _is_standard(destination):
+            raise BrokenPipeError from error  # How Windows tells that the reader has closed the pipe.
         raise FileError(f"{_name(destination)}: cannot write: {(error.strerror or str(error)).lower()}") from error
 
 

@@ -55,7 +55,7 @@ def _parse(file: BinaryIO) -> object:
         if len(data) >= _CHUNK_BYTES and not looks_like_json(bytes(data[:_CHUNK_BYTES])):
             break
     if not looks_like_json(bytes(data[:_CHUNK_BYTES])):
-        raise FormatError("not a saved result: it does not begin as a JSON object")
+        raise FormatError("not a saved result: it does not begin as a JSON object, with nothing before the brace")
     try:
         return json.loads(data.decode(json.detect_encoding(data)))
     except json.JSONDecodeError as error:

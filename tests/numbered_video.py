@@ -78,8 +78,8 @@ def write_video(
     with av.open(str(path), "w") as container:
         settings = {"g": "12", "bf": "2", "sc_threshold": "0" if codec == "libx264" else "1000000000", **options}
         video = container.add_stream(codec, rate=rate, options=settings)
-        video.width, video.height, video.bit_rate = WIDTH, HEIGHT, 600_000
-        video.codec_context.thread_count = 1
+        encoder = video.codec_context
+        encoder.width, encoder.height, encoder.bit_rate, encoder.thread_count = WIDTH, HEIGHT, 600_000, 1
         audio = None if beeps is None else container.add_stream(sound, rate=SAMPLE_RATE, layout="mono")
         for index in range(frames):
             frame = av.VideoFrame.from_ndarray(picture(first + index), "gray").reformat(format="yuv420p")

@@ -139,3 +139,9 @@ def test_a_saved_result_finds_its_parts(call, parts, tmp_path):
     moved = [part.rename(part.with_suffix(".mpg")) for part in parts]
     assert call("thumbnails", result, "--video", *moved, "--join", "-o", tmp_path / "given")[0] == 0
     assert [numbers_in(tmp_path / folder / "a-001-01.jpg") for folder in ("found", "given")] == [[35], [35]]
+
+
+def test_a_comment_in_front_of_a_result_is_named_as_the_fault(call, tmp_path):
+    (tmp_path / "a.json").write_bytes(b"// corrected\n" + SAVED.read_bytes())
+    status, _, message = call(tmp_path / "a.json")
+    assert (status, "nothing before the brace" in message) == (1, True)

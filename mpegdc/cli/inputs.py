@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from mpegdc.readers.batch import Batch
 
 _SNIFFED_BYTES = 256
+_COMMENTS = (b"//", b"/*", b"#", b"```")
 
 
 def source_of(file: str) -> str | BinaryIO:
@@ -50,7 +51,9 @@ def is_saved(source: str | list[str] | BinaryIO) -> bool:
             head = source.peek(_SNIFFED_BYTES)[:_SNIFFED_BYTES] if isinstance(source, io.BufferedReader) else b""
     except OSError:
         return False  # The reader will name the cause.
-    return looks_like_json(head)
+    # With a comment or a fence in front it is no JSON, but the reader of results can say so best.
+    is_spoilt = isinstance(source, str) and source.lower().endswith(".json") and head.lstrip().startswith(_COMMENTS)
+    return looks_like_json(head) or is_spoilt
 
 
 def analysis_of(

@@ -8,18 +8,14 @@ from typing import NamedTuple
 import av
 from av.sidedata.sidedata import SideDataContainer
 
-from mpegdc.footage.filters import filtered
 from mpegdc.footage.frames import Footage
 
 # Pixels this far from square come from a damaged header, and would make a huge picture.
 _MOST_STRETCH = 8
-_STEPS = 8000
-# PyAV does not tell a frame's aspect, but a filter knows it: this pads one pixel to a width that spells it.
-_ASPECT_AS_WIDTH = (
-    "crop=1:1:0:0:exact=1",
-    "format=gray",
-    f"pad=w='1+round({_STEPS}*min(sar,{_MOST_STRETCH}))':h=1:eval=frame",
-)
+# The start of FFmpeg's public AVFrame: planes, strides and a pointer; width and height; samples, format, a key flag
+# (until libavutil 60) and the picture's type; and the two parts of the sample aspect.
+_FRAME_START = struct.Struct(f"8P8iP2i{4 if av.library_versions['libavutil'][0] < 60 else 3}i2i")
+_WIDTH_FIELD = 17
 # These containers state no aspect of their own.
 _BARE_STREAMS = ("mpeg", "mpegts", "mpegvideo", "h264", "hevc", "m4v")
 
@@ -59,7 +55,7 @@ class PixelShapes:
 
     def of(self, frame: av.VideoFrame) -> Fraction:
         stated, own = self._footage.sample_aspect, _coded_aspect(frame)
-        aspect = stated if abs(own - stated) * _STEPS <= 1 or own == self._overruled else own
+        aspect = stated if own is None or own == stated or own == self._overruled else own
         return aspect if 1 / _MOST_STRETCH < aspect < _MOST_STRETCH else Fraction(1)
 
     @cached_property
@@ -71,6 +67,13 @@ class PixelShapes:
         return _coded_aspect(next(self._footage.frames([0]))[1])
 
 
-def _coded_aspect(frame: av.VideoFrame) -> Fraction:
-    measured = Fraction(filtered(frame, _ASPECT_AS_WIDTH).width - 1, _STEPS)
-    return measured.limit_denominator(100)
+def _coded_aspect(frame: av.VideoFrame) -> Fraction | None:
+    """None if unknown. PyAV does not tell it, but the encoder "wrapped_avframe" gives the frame's own record."""
+    encoder = av.CodecContext.create("wrapped_avframe", "w")
+    assert isinstance(encoder, av.VideoCodecContext)
+    encoder.width, encoder.height, encoder.pix_fmt = frame.width, frame.height, frame.format.name
+    encoder.time_base = frame.time_base or Fraction(1)
+    (record,) = encoder.encode(frame)
+    width, height, *_, picture_type, across, down = _FRAME_START.unpack_from(bytes(record))[_WIDTH_FIELD:]
+    is_as_expected = (width, height, picture_type) == (frame.width, frame.height, frame.pict_type)
+    return Fraction(across, down) if is_as_expected and across > 0 and down > 0 else None

@@ -14,8 +14,6 @@ _LIMITED, _FULL = 1, 2
 _MATRICES = {1: "bt709", 4: "fcc", 5: "bt601", 6: "bt601", 7: "smpte240m", 9: "bt2020"}
 # Its other numbers are reserved, and FFmpeg refuses to convert a frame that has one.
 _KNOWN_TAGS = {"color_primaries": (1, *range(4, 13), 22), "color_trc": (1, 4, 5, 6, 7, 8, *range(11, 19))}
-# A filter may heed a frame's own aspect only where it differs from the one that its graph was set up with.
-_NO_FRAMES_ASPECT = "1009/1013"
 
 
 class Colours(NamedTuple):
@@ -44,18 +42,17 @@ JPEG_COLOURS = Colours(_BT601, _FULL)
 def converted(
     frame: av.VideoFrame, size: tuple[int, int], pixel_format: str, colours: Colours | None, then: Sequence[str] = ()
 ) -> av.VideoFrame:
-    """The frame in this size and format, and passed through further filters. RGB has no `colours`."""
+    """The frame in this size and format, and passed through further filters. RGB has no `colours`.
+
+    It is for one thread at a time.
+    """
     options = [f"{size[0]}:{size[1]}:flags=bicubic+accurate_rnd+full_chroma_int"]
     if not (frame.format.is_rgb or frame.format.has_palette):
         options.append(Colours.of(frame).options("in"))
     if colours:
         options += [colours.options("out"), "interl=-1"]
-    return filtered(frame, (f"scale={':'.join(options)}", f"format={pixel_format}", *then))
-
-
-def filtered(frame: av.VideoFrame, filters: tuple[str, ...]) -> av.VideoFrame:
-    """Each filter is "name" or "name=options", and gives one frame for each. For one thread at a time."""
-    _drop_reserved_tags(frame)
+    filters = (f"scale={':'.join(options)}", f"format={pixel_format}", *then)
+    drop_reserved_tags(frame)
     graph = _graph(frame.width, frame.height, frame.format.name, (frame.colorspace, frame.color_range), filters)
     graph.push(frame)
     result = graph.pull()
@@ -63,7 +60,7 @@ def filtered(frame: av.VideoFrame, filters: tuple[str, ...]) -> av.VideoFrame:
     return result
 
 
-def _drop_reserved_tags(frame: av.VideoFrame) -> None:
+def drop_reserved_tags(frame: av.VideoFrame) -> None:
     if not frame.format.is_rgb and frame.colorspace not in _MATRICES:
         frame.colorspace = _UNSPECIFIED
     for tag, known in _KNOWN_TAGS.items():
@@ -74,7 +71,7 @@ def _drop_reserved_tags(frame: av.VideoFrame) -> None:
 @lru_cache(maxsize=8)  # Setting a graph up takes longer than converting a small picture.
 def _graph(width: int, height: int, pixel_format: str, tags: tuple[int, int], filters: tuple[str, ...]) -> Graph:
     graph = Graph()
-    source = f"video_size={width}x{height}:pix_fmt={pixel_format}:time_base=1/90000:pixel_aspect={_NO_FRAMES_ASPECT}"
+    source = f"video_size={width}x{height}:pix_fmt={pixel_format}:time_base=1/90000:pixel_aspect=1/1"
     nodes = [graph.add("buffer", f"{source}:colorspace={tags[0]}:range={tags[1]}")]
     for step in filters:
         name, _, options = step.partition("=")

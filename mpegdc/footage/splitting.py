@@ -16,7 +16,7 @@ from av.video.frame import PictureType
 from mpegdc.errors import FormatError
 from mpegdc.footage import packed
 from mpegdc.footage.display import Orientation, PixelShapes
-from mpegdc.footage.filters import Colours, converted
+from mpegdc.footage.filters import Colours, converted, drop_reserved_tags
 from mpegdc.footage.frames import Footage
 from mpegdc.footage.index import FrameIndex
 from mpegdc.footage.sound import Soundtrack, Track
@@ -64,7 +64,7 @@ class _EncodedSound:
     def __init__(self, output: OutputContainer, track: Track, start: Fraction) -> None:
         self._output, self._track = output, track
         self._stream = output.add_stream("aac", rate=track.rate, layout=track.layout.name)
-        self._stream.bit_rate = _AAC_BITS_PER_CHANNEL * track.layout.nb_channels
+        self._stream.codec_context.bit_rate = _AAC_BITS_PER_CHANNEL * track.layout.nb_channels
         self._stream.metadata["language"] = track.stream.language or "und"
         self._first = self._next = round(start * track.rate)
 
@@ -179,6 +179,7 @@ def _looks(footage: Footage, shots: Sequence[range]) -> Iterator[_Look]:
             pixel_format = frame.format.name
         else:
             pixel_format = "yuv420p"
+        drop_reserved_tags(frame)
         tags = {tag: getattr(frame, tag) for tag in ("color_primaries", "color_trc") if hasattr(frame, tag)}
         interlaced = frame.interlaced_frame and not any(orientation)
         yield _Look((frame.width, frame.height), aspect, orientation, pixel_format, Colours.of(frame), tags, interlaced)
