@@ -16,6 +16,7 @@ from numbered_video import number_of, write_video
 import mpegdc
 from mpegdc import Flash, Transition
 from mpegdc.errors import OptionError
+from mpegdc.exports import doubts
 from mpegdc.exports.keyframes import key_frames
 from mpegdc.timeline import Timeline
 
@@ -217,3 +218,10 @@ def test_after_a_dropout_key_frames_land_on_the_cuts_that_the_encoder_sees(tmp_p
     encode_with_ffmpeg(video, analysis.export("ffmpeg-keyframes"), tmp_path / "out.mp4")
     for name in ("out.264", "out.mp4"):
         assert [number_of(frame) for frame in decoded(tmp_path / name) if frame.key_frame] == [0, 15, 88, 105]
+
+
+@pytest.mark.parametrize("format", ["qpfile", "svt-keyframes"])
+def test_a_loss_in_hevc_makes_frame_numbers_doubtful(format):
+    mpeg = analysis_with(lost=[range(5, 9)])
+    hevc = replace(mpeg, info=replace(mpeg.info, codec="hevc"))
+    assert [len(doubts(each, format, "")) for each in (mpeg, hevc, replace(hevc, lost=[]))] == [0, 1, 0]

@@ -3,6 +3,7 @@
 An encoder counts the frames that it is given, so these count from `Analysis.start`, and leave out lost frames.
 """
 
+from collections.abc import Iterator
 from fractions import Fraction
 from itertools import pairwise
 
@@ -53,3 +54,11 @@ def render_zones(analysis: Analysis, *, zone_bitrate: float = 1.3) -> str:
     ]
     # A zone that changes nothing keeps `--zones $(cat ...)` a valid command.
     return "/".join(zones or [f"0,{analysis.frames - 1},b=1"]) + "\n"
+
+
+def doubts(analysis: Analysis, _text: str) -> Iterator[str]:
+    if analysis.lost and analysis.info.codec == "hevc":
+        yield (
+            "after a loss in HEVC, older FFmpeg delivers spoilt frames that newer FFmpeg drops, which shifts frame "
+            "numbers: only the times of the format ffmpeg-keyframes suit both"
+        )
