@@ -145,9 +145,11 @@ class FrameIndex:
         self.numbers: Integers = numbers[np.maximum.accumulate(np.where(self.shown, np.arange(len(numbers)), 0))]
         keys = np.flatnonzero((survey.kinds == _I) & (self.shown | survey.edited_out | (not survey.is_mpeg)))
         self._keys = keys if len(keys) else np.zeros(1, np.int64)
-        # A key frame that is not shown serves the frames after all that came before it.
-        served = np.where(self.shown, self.numbers, np.maximum.accumulate(self.numbers) + 1)
-        self._key_numbers = np.maximum.accumulate(served[self._keys])
+        # A key frame that is not shown serves the frames after all that came before it, and after its own B pictures.
+        anchors = np.append(np.flatnonzero(survey.kinds != _B), len(numbers))
+        last_leading = anchors[np.searchsorted(anchors, self._keys, "right")] - 1
+        following = np.maximum.accumulate(self.numbers)[last_leading] + 1
+        self._key_numbers = np.maximum.accumulate(np.where(self.shown[self._keys], self.numbers[self._keys], following))
 
     def stand_ins(self, frames: Iterable[int]) -> Integers:
         """The frames themselves; but for one that was lost, the last before it, which a player still shows."""

@@ -4,7 +4,9 @@ from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from mpegdc.limits import MAX_LOST_RUN
+from mpegdc.readers import framing
 from mpegdc.readers.clock import Stamps
+from mpegdc.readers.source import Source
 
 if TYPE_CHECKING:
     from mpegdc.readers.container import Container, Packet
@@ -27,9 +29,20 @@ class Audit:
         losses: Warnings of what is missing.
     """
 
-    def __init__(self, container: "Container", file_seconds: Fraction | None, *, in_doubt: bool) -> None:
+    def __init__(
+        self,
+        container: "Container",
+        source: Source,
+        read: framing.Reader,
+        file_seconds: Fraction | None,
+        *,
+        in_doubt: bool,
+    ) -> None:
         self.losses: list[str] = []
         self._container = container
+        self._source, self._read = source, read
+        self._is_quicktime = container.format.startswith("mov,")
+        self._last_position: int | None = None
         self._file_seconds = file_seconds
         self._in_doubt = in_doubt
         stream = container.stream
@@ -57,11 +70,15 @@ class Audit:
         stamp = packet.dts if self._container.stamps_are_of_decoding or packet.pts is None else packet.pts
         if stamp is None or packet.is_discard:
             return follows_break
-        if self._packets == 1 and packet.is_keyframe:
+        if self._packets == 1 and (packet.is_keyframe or self._is_quicktime):
             self._first_key = packet.pts
         leap = 0 if self._latest is None else stamp - self._latest
         if self._in_doubt and leap > 1.5 * self._frame:
             follows_break = True
+        if self._container.format == "flv" and self._source.size:
+            if leap > 1.5 * self._frame and self._last_position and packet.pos:
+                follows_break |= framing.flv_has_hole(self._read, self._last_position, packet.pos)
+            self._last_position = packet.pos
         if follows_break or packet.is_corrupt:
             self._break_is_recent = _REACH_OF_A_BREAK
         if self._break_is_recent:
@@ -118,4 +135,7 @@ class Audit:
         """A stated length is proof only where it is the video's own, and no estimate."""
         if self._ends_broken or self._in_doubt or self._container.format in ("avi", "mxf"):
             return True
-        return self._container.format.startswith("mov,") and self._packets < self._stated_packets
+        size = self._source.size or self._source.position
+        if self._container.format == "flv":
+            return framing.flv_is_cut_short(self._read, size)
+        return self._is_quicktime and framing.quicktime_is_cut_short(self._read, size)

@@ -131,7 +131,8 @@ class Clock:
             # a recording missed, and where it leads by too little to seek to another frame.
             from_video, from_file = from_video % _WRAP_SECONDS, from_file % _WRAP_SECONDS
             starts_in_mid_group = from_video / self.time_base > self._tolerance
-            offset = from_video if starts_in_mid_group or from_file / self.time_base < 2 * self.field else from_file
+            leads_little = from_file / self.time_base < 2 * self.field - self._tolerance
+            offset = from_video if starts_in_mid_group or leads_little else from_file
         return offset if 0 < offset <= self._stamps.value else Fraction(0)
 
     @property
@@ -230,7 +231,7 @@ class Clock:
         is_possible = 0 < stated <= self._longest_pause
         (claim, _), *witnesses = islice(self._stamps_from(frame + 1), 1 + _WITNESSES)
         for stamp, distance in witnesses:
-            is_out_of_order = claim - stated < stamp < claim
+            is_out_of_order = claim - stated - self._tolerance <= stamp < claim
             its_lateness = lateness + stamp - distance - claim
             if self._stamps_stray and abs(lateness) >= self.field:
                 disagrees = its_lateness < lateness - self.field if lateness > 0 else its_lateness > -self.field

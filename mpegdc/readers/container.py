@@ -1,7 +1,6 @@
 """The packets of one video stream, from PyAV's demuxers, for both engines."""
 
 import re
-from collections import deque
 from collections.abc import Iterator
 from fractions import Fraction
 from functools import cache
@@ -43,7 +42,6 @@ _DECODE_ORDER_FORMATS = ("avi", "asf")
 _NO_TIMESTAMPS, _TIMESTAMPS_MAY_JUMP = 0x80, 0x200
 _TIMECODE = re.compile(r"([0-9]{2}:[0-5][0-9]:[0-5][0-9])([:;.])([0-9]{2,3})")
 _PACKETS_PER_LISTENING = 16
-_RECENT_PACKETS = 8
 # Before the video on a new PID come the tables that announce it.
 _ROOM_FOR_TABLES = 188 * 512
 _MAX_JUNK_BYTES = 8 << 20
@@ -129,7 +127,7 @@ class Container:
             self.timecode = self._timecode()
             seconds = Fraction(self._input.duration, av.time_base) if self._input.duration else None
             in_doubt = self.format == "matroska,webm" and error_log.has_errors(messages, self.format)
-            self.audit = Audit(self, seconds, in_doubt=in_doubt)
+            self.audit = Audit(self, source, self._feed.bytes_at, seconds, in_doubt=in_doubt)
             lossless = 0 if self.codec in MPEG_CODECS else context.width * context.height * _MAX_BYTES_PER_PIXEL
             self._byte_limit = MAX_PICTURE_BYTES + lossless
             self.audio_streams = self._own_audio() if audio else []
@@ -146,8 +144,9 @@ class Container:
         return FormatError(f"{self._source.label}: {why_unreadable(head, cause, is_pipe=self._source.size is None)}")
 
     def _open(self, feed: Feed) -> "av.container.InputContainer":
+        # With `sortdts` an AVI is read by its index, so that a hole in it does not shift the later frames.
         # No protocol has this name, so a demuxer can open nothing by itself.
-        options = {"protocol_whitelist": "none", "format_whitelist": _allowed_formats(), "fflags": "-genpts"}
+        options = {"protocol_whitelist": "none", "format_whitelist": _allowed_formats(), "fflags": "-genpts+sortdts"}
         if self._source.size is None:
             options["analyzeduration"] = "1000000"
         try:
@@ -258,7 +257,9 @@ class Container:
         if self.format in _QUIET_FORMATS:
             packets = self._with_logged_breaks(packets)
         elif self.format == "mpegts":
-            packets = self._across_pids(packets)
+            frame = int(1 / ((self.frame_rate or 25) * self.time_base))
+            follower = pid_changes.Follower(self._source, self._feed.bytes_at, self._move_to, self.stream.index, frame)
+            packets = follower.packets(pid_changes.Continuation(packets, self.stream.id, 0))
         video = self.stream.index
         for packet in packets:
             if packet is None:
@@ -305,53 +306,10 @@ class Container:
                 return
             yield from heard
 
-    def _across_pids(self, packets: Iterator["Packet | None"]) -> Iterator["Packet | None"]:
-        """Where the video stops or its clock leaps, it may have moved. A new demuxer then takes over from there."""
-        pid, origin, video = self.stream.id, 0, self.stream.index
-        positions: deque[int] = deque(maxlen=_RECENT_PACKETS)
-        last_stamp = None
-        half_second = int(1 / self.time_base) // 2
-        while True:
-            packet = next(packets, False)
-            if packet is False:
-                end = self._source.size or self._source.position
-            elif isinstance(packet, av.Packet) and packet.stream_index == video and packet.pos is not None:
-                stamp, end = packet.dts, origin + packet.pos
-                leaps = stamp is not None and last_stamp is not None and not 0 <= stamp - last_stamp < half_second
-                last_stamp = stamp
-                if not leaps:
-                    positions.append(end)
-                    yield packet
-                    continue
-            else:
-                yield packet if isinstance(packet, av.Packet) else None
-                continue
-            moved = pid_changes.successor(self._bytes_at, pid, positions[0], positions[-1], end) if positions else None
-            if moved and has_several_programs(bytes(self._feed.head)):
-                moved = None
-            if moved and (later := self._packets_of_pid(*moved, after=positions[-1])):
-                (origin, packets), pid, last_stamp = later, moved[1], None
-                positions.clear()
-            elif isinstance(packet, av.Packet):
-                positions.append(end)
-                yield packet
-            else:
-                return
-
-    def _bytes_at(self, position: int, count: int) -> bytes:
-        """Without disturbing the demuxer. Of a pipe only the latest are left, and zeros stand for the rest."""
-        source, resume = self._source, self._source.position
-        if source.size is None:
-            tail = b"".join(self._feed.tail)
-            first = position - (resume - len(tail))
-            return bytes(min(max(-first, 0), count)) + tail[max(first, 0) : max(first + count, 0)]
-        source.seek(position)
-        data = source.peek(count)
-        source.seek(resume)
-        return data
-
-    def _packets_of_pid(self, position: int, pid: int, *, after: int) -> "tuple[int, Iterator[Packet | None]] | None":
-        """Where a new demuxer starts, and its packets as if they were of the first streams. None if there is none."""
+    def _move_to(self, position: int, pid: int, *, after: int) -> "pid_changes.Continuation | None":
+        """A new demuxer for video that starts on another PID. Its packets pass for those of the first streams."""
+        if has_several_programs(bytes(self._feed.head)):
+            return None
         moves = f"at byte {position:,} the video moves to PID {pid}"
         if self._source.size is None:
             self.audit.losses.append(f"{moves}, which can be followed in a file but not in a pipe")
@@ -368,7 +326,7 @@ class Container:
             self.audit.losses.append(f"{moves}, where it is not {self.codec}, and that part is not read")
             self._source.seek(resume)
             return None
-        if len(self._inputs) > 2:  # The first has the decoders, and stays.
+        while len(self._inputs) > 2:  # The first has the decoders, and stays.
             self._inputs.pop(1).close()
         heirs: dict[int, Any] = {videos[0].index: self.stream}
         sounds = [each for each in opened.streams.audio if each.codec_context and each.codec_context.sample_rate]
@@ -384,7 +342,7 @@ class Container:
 
         if self._several_streams in self.warnings and len(self._input.streams.video) == 2:
             self.warnings.remove(self._several_streams)  # They were one video after all.
-        return feed.origin, packets()
+        return pid_changes.Continuation(packets(), pid, feed.origin)
 
     def packets(self) -> Iterator[Packet]:
         """The stream's packets, none empty, to the end of the file in spite of the demuxer's errors."""

@@ -1,5 +1,6 @@
 """Frames from FFmpeg's decoders, each with what its packet told."""
 
+from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
@@ -20,14 +21,14 @@ CODECS_WITH_VECTORS = {*MPEG_CODECS, "mpeg4", "h261", "h263", "h263p", "h264", "
 CODECS_WITH_VECTORS |= {"msmpeg4v1", "msmpeg4v2", "msmpeg4v3", "wmv1", "wmv2"}
 
 # These drop a picture whose reference is missing, and raise no error.
-_SILENT_CODECS = ("hevc", "vvc")
+_SILENT_CODECS = ("h264", "hevc", "vvc")
 # No codec holds a picture back for more packets.
 _MOST_REORDERED = 16
 _SUSPECT_FRAMES = 32
 _REPEATED = -1
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, eq=False)
 class Decoded:
     """A frame on its way from packet to batch.
 
@@ -71,7 +72,8 @@ class Decoder:
         # With frame threads, FFmpeg exports the vectors of pictures that another thread has not finished.
         self._configure(self._context, 1 if container.codec in CODECS_WITH_VECTORS else threads or 0)
         self._pending: dict[int, Decoded] = {}
-        self._serial = 0
+        self._serial = self._last_damage = self._pictures = 0
+        self._readings: deque[tuple[int, float, int]] = deque(maxlen=3)  # A gap may show a frame apart in each.
         self._first_shown = 0
         self._last_stamp: int | None = None
         self._last_refusal: int | None = None
@@ -139,7 +141,7 @@ class Decoder:
                 self._last_key = data
             if picture.kind == "B" and not frames and not is_hidden:
                 self._note_damage()
-        if entry.damaged:
+        if entry.damaged or (picture is None and len(data) > MAX_PLACEHOLDER_BYTES):
             self._note_damage()
         yield from self._match(frames)
 
@@ -151,7 +153,7 @@ class Decoder:
 
     def _note_damage(self) -> None:
         if self._started:
-            self._suspect_frames = _SUSPECT_FRAMES
+            self._suspect_frames, self._last_damage = _SUSPECT_FRAMES, self._serial
 
     def _decode(self, packet: "Packet | None") -> list[av.VideoFrame]:
         try:
@@ -183,13 +185,29 @@ class Decoder:
             self._last_stamp = entry.stamp
             if self._container.stamps is Stamps.NONE:
                 entry.stamp = None  # FFmpeg has made it up.
-            elif entry.stamp is None:
+            elif entry.stamp is None and serial >= self._last_damage:
                 entry.stamp = frame.dts  # As in FFmpeg: when the packet is decoded that lets it out.
+            if self.headers and not self.headers.low_delay and entry.place is not None:
+                self._check_place(entry.place, entry.stamp)
+            if self._container.stamps is Stamps.FILE and self._last_stamp is not None and serial != self._first_shown:
+                entry.place = None  # A timestamp of its own says more.
             entry.frame = frame
             entry.damaged |= frame.is_corrupt
             if entry.damaged:
                 self._note_damage()
             yield self._judged(entry)
+
+    def _check_place(self, place: float, stamp: int | None) -> None:
+        """Whole pictures may go without an error. Then their numbers and their timestamps show the same gap."""
+        self._pictures += 1
+        if stamp is None:
+            return
+        self._readings.append((self._pictures, place, stamp))
+        pictures, old_place, old_stamp = self._readings[0]
+        if place - old_place > self._pictures - pictures and (rate := self.frame_rate):
+            frames = (stamp - old_stamp) * self._container.time_base * rate
+            if abs(frames - (place - old_place)) < 0.5:
+                self._note_damage()
 
     def _judged(self, entry: Decoded) -> Decoded:
         entry.suspect = self._suspect_frames > 0
@@ -202,27 +220,34 @@ class Decoder:
         for number, entry in list(self._pending.items()):
             if number > serial + _MOST_REORDERED:
                 break
-            if entry.stamp is None or self._container.stamps is Stamps.NONE:
+            has_time = entry.stamp is not None and self._container.stamps is not Stamps.NONE
+            if entry.stamp is None or not has_time:
                 is_due = is_key and self._first_shown + _MOST_REORDERED < number < serial
             else:
                 is_later = self._last_stamp is not None and self._last_stamp < entry.stamp
                 is_due = is_later and (entry.stamp < stamp if stamp is not None else number < serial)
             if is_due and self._is_lost(number, entry):
                 lost.append(self._pending.pop(number))
-            elif number < serial - 2 * _MOST_REORDERED and (
-                entry.stamp is not None or not self._is_lost(number, entry)
-            ):
+            elif number < serial - 2 * _MOST_REORDERED and (has_time or not self._may_be_lost(number)):
                 del self._pending[number]
         for entry in sorted(lost, key=lambda entry: entry.stamp or 0):
             self._note_damage()
             yield self._judged(Decoded(stamp=entry.stamp, damaged=True))
 
+    def _may_be_lost(self, serial: int) -> bool:
+        return serial > self._first_shown + _MOST_REORDERED and self._is_lost(serial, self._pending[serial])
+
     def _is_lost(self, serial: int, entry: Decoded) -> bool:
         """Whether a packet that gave no frame should have. MPEG's pictures are counted by their own numbers."""
         if self.is_mpeg or not self._started or self._container.stamps_are_of_decoding:
             return False
-        if self._container.codec in _SILENT_CODECS:
-            return True
+        if (
+            self._container.codec == "h264"
+            and self._last_refusal is None
+            and serial < self._first_shown + _MOST_REORDERED
+        ):
+            self._may_pair_fields = True  # From the start, and with no error: that is a second field.
         follows_refusal = self._last_refusal is not None and serial <= self._last_refusal + _SUSPECT_FRAMES
         is_picture = entry.bits > 8 * MAX_PLACEHOLDER_BYTES or serial == self._last_refusal
-        return follows_refusal and is_picture and not self._may_pair_fields
+        is_silent = self._container.codec in _SILENT_CODECS
+        return (is_silent or (follows_refusal and is_picture)) and not self._may_pair_fields

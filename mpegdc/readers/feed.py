@@ -19,14 +19,13 @@ class Feed:
     Attributes:
         origin: The position in the source that PyAV takes for the start.
         head: The first bytes that were read.
-        tail: The latest pieces that were read from a pipe.
     """
 
     def __init__(self, source: Source) -> None:
         self._source = source
         self.origin = source.position
         self.head = bytearray()
-        self.tail: deque[bytes] = deque(maxlen=_TAIL_PIECES)
+        self._tail: deque[bytes] = deque(maxlen=_TAIL_PIECES)
         self.failure: BaseException | None = None
         # Ctrl-C strikes where Python code resumes: in a generator that is inside the `try`, in a method before it.
         reader = self._reader()
@@ -43,7 +42,7 @@ class Feed:
                 if in_head:
                     self.head += data
                 if data and self._source.size is None:
-                    self.tail.append(data)
+                    self._tail.append(data)
         except GeneratorExit:
             raise
         except BaseException as error:
@@ -66,6 +65,20 @@ class Feed:
         except FileError:  # A damaged index may point anywhere.
             return -1
         return self.tell()
+
+    def bytes_at(self, position: int, count: int) -> bytes:
+        """Without disturbing the demuxer. Of a pipe only the ends are left, and zeros stand for the rest."""
+        source, resume = self._source, self._source.position
+        if position + count <= len(self.head):
+            return bytes(self.head[position : position + count])
+        if source.size is None:
+            tail = b"".join(self._tail)
+            first = position - (resume - len(tail))
+            return bytes(min(max(-first, 0), count)) + tail[max(first, 0) : max(first + count, 0)]
+        source.seek(position)
+        data = source.peek(count)
+        source.seek(resume)
+        return data
 
     def check(self) -> None:
         if self.failure is not None:

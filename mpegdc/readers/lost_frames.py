@@ -27,6 +27,18 @@ def _placed_by_stamps(frames: Iterable[Decoded], stamps_per_frame: float) -> Ite
         yield frame
 
 
+def _bring_forward(window: deque[Decoded], place: float) -> None:
+    """A decoder that has lost a reference frame holds the one before it back for too long."""
+    first = window[0]
+    if first.place is None:
+        return
+    due = [frame for frame in window if frame.place is not None and -0.5 < frame.place - place < _LOOKAHEAD]
+    earliest = min(due, key=lambda frame: frame.place or 0, default=first)
+    if earliest.stamp is None or first.stamp is None or earliest.stamp < first.stamp:
+        window.remove(earliest)
+        window.appendleft(earliest)
+
+
 def _with_gaps_filled(frames: Iterable[Decoded]) -> Iterator[Decoded]:
     """A gap counts only next to damage, and only if the frames after it agree.
 
@@ -40,6 +52,8 @@ def _with_gaps_filled(frames: Iterable[Decoded]) -> Iterator[Decoded]:
             window.append(arrived)
         if not window or (arrived is not None and len(window) < _LOOKAHEAD):
             continue
+        if expected is not None and window[0].place != expected and any(frame.suspect for frame in window):
+            _bring_forward(window, expected)
         current = window[0].place
         if expected is None or current is None or current == expected or not any(f.suspect for f in window):
             expected = expected if current is None else current
@@ -51,9 +65,11 @@ def _with_gaps_filled(frames: Iterable[Decoded]) -> Iterator[Decoded]:
                 yield from (Decoded(damaged=True) for _ in range(min(gaps)))
                 budget -= min(gaps)
                 expected += min(gaps)
-            elif min(gaps) > 0 or max(gaps) < 0:
-                window[0].damaged |= min(gaps) > 0 and window[0].follows_break
+            elif len(gaps) > 1 and min(gaps) > 0:
+                window[0].damaged |= window[0].follows_break
                 expected = current
+            elif len(gaps) > 1 and max(gaps) < 0:
+                expected += max(gaps)  # Not by this frame's own place, which may be the one that is wrong.
         yield window.popleft()
         budget += 1
         expected = None if expected is None else expected + 1

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from mpegdc.readers.clock import timecode_label
 
 _SEQUENCE = re.compile(rb"\x00\x00\x01\xb3(...)...(.)", re.DOTALL)
-_SEQUENCE_EXTENSION = re.compile(rb"\x00\x00\x01\xb5[\x10-\x1f](..)", re.DOTALL)
+_SEQUENCE_EXTENSION = re.compile(rb"\x00\x00\x01\xb5[\x10-\x1f](..)..(.)", re.DOTALL)
 _PICTURE = re.compile(rb"\x00\x00\x01\x00(..)", re.DOTALL)
 _PICTURE_EXTENSION = re.compile(rb"\x00\x00\x01\xb5[\x80-\x8f]..(.)", re.DOTALL)
 _GROUP = re.compile(rb"\x00\x00\x01\xb8(....)", re.DOTALL)
@@ -31,11 +31,13 @@ class HeaderReader:
 
     Attributes:
         size: That of the latest sequence header.
+        low_delay: Whether temporal references may skip.
         first_groups: The first few group headers, each with the place at which it starts.
     """
 
     def __init__(self, extradata: bytes) -> None:
         self.size: tuple[int, int] | None = None
+        self.low_delay = False
         self._progressive = True
         self._group_start = 0
         self._group_length = 0
@@ -51,6 +53,7 @@ class HeaderReader:
         if extension := _SEQUENCE_EXTENSION.search(data, header.end(), end):
             bits = int.from_bytes(extension[1], "big")
             self._progressive = bool(bits >> 11 & 1)
+            self.low_delay = bool(extension[2][0] & 0x80)
             width |= (bits >> 7 & 3) << 12
             height |= (bits >> 5 & 3) << 12
         if width and height:

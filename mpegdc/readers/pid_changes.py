@@ -1,13 +1,32 @@
 """Finds where a transport stream's video goes on under another PID, which FFmpeg takes for another stream."""
 
-from collections.abc import Callable, Iterator
+from collections import deque
+from collections.abc import Generator, Iterable, Iterator
+from typing import TYPE_CHECKING, NamedTuple, Protocol
+
+from mpegdc.readers.framing import Reader
+from mpegdc.readers.source import Source
+
+if TYPE_CHECKING:
+    from mpegdc.readers.container import Packet
 
 _PACKET_BYTES = 188
 _BLOCK_BYTES = 1 << 20
+_RECENT_PACKETS = 8
+_LEAP_FRAMES, _LEAP_FRAMES_IN_A_PIPE = 1.75, 12
 _VIDEO_START = b"\0\0\1\xe0"
 
-Reader = Callable[[int, int], bytes]
-"""Given a position and a count, the file's bytes there."""
+
+class Continuation(NamedTuple):
+    """A demuxer's packets, with None for a break; the PID of its video; and where in the file it starts."""
+
+    packets: Iterator["Packet | None"]
+    pid: int
+    origin: int
+
+
+class Opener(Protocol):
+    def __call__(self, position: int, pid: int, *, after: int) -> Continuation | None: ...
 
 
 def video_starts(data: bytes) -> Iterator[tuple[int, int]]:
@@ -28,15 +47,55 @@ def _starts_between(read: Reader, first: int, end: int) -> Iterator[tuple[int, i
         yield from ((block + at, pid) for at, pid in video_starts(data))
 
 
-def successor(read: Reader, pid: int, recent: int, last: int, end: int) -> tuple[int, int] | None:
-    """Where video starts on another PID between our `last` packet and `end`, and that PID.
+class Follower:
+    """Where the video stops or its clock leaps, looks at the bytes that the demuxer passed over.
 
-    One that also ran beside ours, from the position `recent` to `last`, is another video.
+    Args:
+        video: The index of the video stream.
+        frame: How many ticks a frame lasts.
     """
-    beside: set[int] | None = None
-    for position, other in _starts_between(read, last, end):
-        if other != pid:
-            beside = {each for _, each in _starts_between(read, recent, last)} if beside is None else beside
+
+    def __init__(self, source: Source, read: Reader, move_to: Opener, video: int, frame: int) -> None:
+        self._source, self._read, self._move_to, self._video = source, read, move_to, video
+        self._leap = frame * (_LEAP_FRAMES if source.size else _LEAP_FRAMES_IN_A_PIPE)
+        self._positions: deque[int] = deque(maxlen=_RECENT_PACKETS)
+
+    def packets(self, first: Continuation) -> Iterator["Packet | None"]:
+        current: Continuation | None = first
+        while current:
+            current = yield from self._until_it_moves(current)
+
+    def _until_it_moves(self, current: Continuation) -> Generator["Packet | None", None, Continuation | None]:
+        positions = self._positions
+        positions.clear()
+        last_stamp = None
+        for packet in current.packets:
+            if packet is not None and packet.stream_index == self._video:
+                stamp = packet.dts
+                if packet.pos is not None:
+                    position = current.origin + packet.pos
+                    if positions and stamp and last_stamp and not 0 <= stamp - last_stamp < self._leap:
+                        starts = list(_starts_between(self._read, positions[-1], position))
+                        if later := self._successor(current.pid, starts):
+                            return later
+                        if sum(pid == current.pid for _, pid in starts) > 1 and stamp > last_stamp:
+                            yield None  # A packet in which the demuxer found no picture.
+                    positions.append(position)
+                last_stamp = stamp
+            yield packet
+        if not positions:
+            return None
+        end = self._source.size or self._source.position
+        return self._successor(current.pid, _starts_between(self._read, positions[-1], end))
+
+    def _successor(self, pid: int, starts: Iterable[tuple[int, int]]) -> Continuation | None:
+        """Video that also ran beside our last packets is another video, and no successor."""
+        beside: set[int] | None = None
+        for position, other in starts:
+            if other == pid:
+                continue
+            if beside is None:
+                beside = {each for _, each in _starts_between(self._read, self._positions[0], self._positions[-1])}
             if other not in beside:
-                return position, other
-    return None
+                return self._move_to(position, other, after=self._positions[-1])
+        return None

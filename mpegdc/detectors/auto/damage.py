@@ -18,17 +18,22 @@ _REORDERED = 3
 _REACH_BACK, _REACH_AHEAD = 320, 55
 _ECHO = 20
 """A transition whose own pictures are damaged shows again at the next I frame, within about so many frames."""
+_LONG_LOSS = 12
 _OPEN = 1 << 62
 
 
-def _are_different_shots(first: NDArray[np.uint8], second: NDArray[np.uint8]) -> bool:
-    """Both the arrangement and the distribution of levels differ, or the latter does greatly."""
+def _are_different_shots(first: NDArray[np.uint8], second: NDArray[np.uint8], *, far_apart: bool) -> bool:
+    """Both the arrangement and the distribution of levels differ, or the latter does greatly.
+
+    Over a long loss one shot may change much, so pictures that are `far_apart` must differ more.
+    """
     a, b = (picture[:LUMA_ROWS].ravel() - picture[:LUMA_ROWS].mean() for picture in (first, second))
     correlation = ((a * b).mean() + 1) / np.sqrt(((a * a).mean() + 1) * ((b * b).mean() + 1))
     parts = np.s_[:LUMA_ROWS], np.s_[LUMA_ROWS:, :16], np.s_[LUMA_ROWS:, 16:]
     luma, cb, cr = (np.abs(np.sort(first[p], None).astype(int) - np.sort(second[p], None)).mean() for p in parts)
     distance = luma + 2 * (cb + cr)
-    return bool(distance > 30 or (correlation < 0.6 and distance > 10))
+    great, least, most_correlation = (60, 25, 0.2) if far_apart else (30, 10, 0.6)
+    return bool(distance > great or (correlation < most_correlation and distance > least))
 
 
 @dataclass
@@ -37,12 +42,14 @@ class _Stretch:
 
     Attributes:
         keys: The last two I frames before it.
+        lost: How many of its frames only stand in for lost ones.
     """
 
     before: int
     after: int
     last_damaged: int
     keys: tuple[int, ...]
+    lost: int = 0
 
     def only_heals(self, pre: int, post: int, last_post: int) -> bool:
         """Whether a change at its end is the picture coming right, after a cut whose own pictures were damaged.
@@ -96,6 +103,7 @@ class DamageGuard:
             last.after, last.last_damaged = max(last.after, after), frame
         else:
             self._spoilt.append(_Stretch(before, after, frame, tuple(self._keys)))
+        self._spoilt[-1].lost += picture_type == "?"
 
     def allows(self, candidate: Candidate, history: History) -> bool:
         """Takes the candidates in order."""
@@ -112,7 +120,8 @@ class DamageGuard:
                 sound_pre = min(before, pre) if before >= pre - _REACH_BACK else pre
                 sound_post = max(after, post) if after <= post + _REACH_AHEAD else post
                 for first, last in ((pre, post), (pre - 2, post + 2), (sound_pre, sound_post)):
-                    if not _are_different_shots(*(history.thumbnails(n, n + 1)[0] for n in (first, last))):
+                    earlier, later = (history.thumbnails(n, n + 1)[0] for n in (first, last))
+                    if not _are_different_shots(earlier, later, far_apart=stretch.lost >= _LONG_LOSS):
                         return False
         self._last_post = post
         return True

@@ -1,0 +1,161 @@
+"""Frames, times, thumbnails and clips of randomly drawn videos, against PyAV's plain decode.
+
+MPEGDC_DRAWS=1000 runs more draws, and `-k "[123]"` with it repeats one.
+"""
+
+import os
+import random
+from contextlib import suppress
+from dataclasses import replace
+from typing import NamedTuple
+
+import av
+import pytest
+from numbered_video import number_of
+from random_videos import ELEMENTARY, WITH_FREE_TIMES, draw, write_drawn
+
+import mpegdc
+from mpegdc.cli import main
+
+DRAWS = int(os.environ.get("MPEGDC_DRAWS", "40"))
+# Matroska and FLV count in milliseconds, and a time is the difference of two stamps.
+TOLERANCE = 0.0015
+# These stamp only some frames, or only in the order of decoding.
+SPARSELY_STAMPED = (*ELEMENTARY, "mpeg", "vob", "avi")
+
+
+class Shown(NamedTuple):
+    """A decoded frame. `number` is what its picture shows, or None if that is broken; `time` is the player's."""
+
+    number: int | None
+    time: float | None
+
+
+def clock_start(container, first_time):
+    """Of FFmpeg's two clocks for a program or transport stream, the one that the manual says we take."""
+    video = container.streams.video[0]
+    file_start = (container.start_time or 0) / av.time_base
+    if container.format.name not in ("mpeg", "mpegts") or video.start_time is None:
+        return file_start
+    video_start = video.start_time * float(video.time_base)
+    starts_in_mid_group = first_time is None or abs(first_time - video_start) > TOLERANCE
+    sound_leads = video_start - file_start >= 1 / float(video.codec_context.framerate) - 0.001
+    return file_start if sound_leads and not starts_in_mid_group else video_start
+
+
+def plain_decode(path):
+    shown, start = [], None
+    with av.open(str(path)) as container, suppress(av.FFmpegError, IndexError):
+        container.streams.video[0].codec_context.thread_count = 1
+        for packet in container.demux(video=0):
+            with suppress(av.FFmpegError):
+                for frame in packet.decode():
+                    start = clock_start(container, frame.time) if start is None else start
+                    shown.append(Shown(intact_number(frame), None if frame.pts is None else frame.time - start))
+    return shown
+
+
+def intact_number(frame):
+    with suppress(AssertionError):
+        return number_of(frame)
+    return None
+
+
+def numbers_in(path):
+    return [frame.number for frame in plain_decode(path)]
+
+
+def expected_frames(drawn, shown):
+    """What each of our frames should show, by its index. Unlike FFmpeg, we keep the places of frames that are lost."""
+    if not drawn.damage:
+        return dict(enumerate(shown))
+    index, anchor = next((index, frame) for index, frame in enumerate(shown) if frame.number is not None)
+    numbers = [frame.number for frame in shown]
+    expected = {}
+    for place, frame in enumerate(shown):
+        # A decoder conceals a lost picture with an earlier one, which then shows twice or at the wrong time.
+        if frame.number is None or numbers.count(frame.number) > 1:
+            continue
+        distance = frame.number - anchor.number
+        is_timed = None not in (frame.time, anchor.time) and drawn.container not in (*ELEMENTARY, "avi")
+        if is_timed and abs(frame.time - anchor.time - distance / drawn.rate) > 0.5 / drawn.rate:
+            continue
+        # B pictures that a file ends before were never there to lose, so its last frame follows the one before.
+        if drawn.damage != "truncated" or place == index + distance:
+            expected[index + distance] = frame
+    return expected
+
+
+def check_times(drawn, expected, analysis):
+    intact = {index: frame for index, frame in expected.items() if frame.number is not None}
+    first = min(intact)
+    written = {
+        index: float(drawn.time(frame.number) - drawn.time(intact[first].number)) for index, frame in intact.items()
+    }
+    times = {index: float(analysis.info.start_offset + analysis.timeline.time(index)) for index in intact}
+    assert {index: time - times[first] for index, time in times.items()} == pytest.approx(written, abs=TOLERANCE)
+    if drawn.container not in SPARSELY_STAMPED:
+        assert times == pytest.approx({index: frame.time for index, frame in intact.items()}, abs=TOLERANCE)
+    elif drawn.container in ("mpeg", "vob") and intact[first].time is not None:
+        assert times[first] == pytest.approx(intact[first].time, abs=TOLERANCE)
+
+
+def check_count_and_warnings(drawn, shown, expected, analysis):
+    if not drawn.damage:
+        assert analysis.frames == len(shown)
+        assert drawn.trim == "mid-group" or not analysis.warnings
+        return
+    first = min(expected)
+    written = first + len(drawn.durations) - expected[first].number
+    assert max(expected) < analysis.frames <= written
+    frames_were_lost = len(shown) < written
+    # Without an index or a stated length, nothing need show that the end is missing.
+    loss_shows = drawn.damage != "truncated" or drawn.container in WITH_FREE_TIMES
+    assert analysis.warnings or not (frames_were_lost and loss_shows)
+
+
+def files_of(command, result, *options):
+    folder = result.parent / "".join([command, *options])
+    assert main([command, str(result), "-o", str(folder), "--threads", "1", *options]) == 0
+    return sorted(folder.iterdir())
+
+
+def check_footage(drawn, expected, analysis, result):
+    numbers = {index: frame.number for index, frame in expected.items() if frame.number is not None}
+    shots = [range(shot.start, shot.end) for shot in analysis.shots]
+
+    for shot, file in zip(shots, files_of("thumbnails", result), strict=True):
+        middle = shot[len(shot) // 2]
+        assert middle not in numbers or numbers_in(file) == [numbers[middle]]
+
+    for shot, file in zip(shots, files_of("split", result, "--preset", "ultrafast"), strict=True):
+        held = dict(zip(shot, numbers_in(file), strict=True))
+        wanted = {index: numbers[index] for index in shot if index in numbers}
+        assert {index: held[index] for index in wanted} == wanted
+
+    if not drawn.damage:
+        for shot, file in zip(shots, files_of("split", result, "--copy"), strict=True):
+            wanted = [numbers[index] for index in shot if index in numbers]
+            assert [number for number in numbers_in(file) if number in wanted] == wanted
+
+
+@pytest.mark.parametrize("seed", range(DRAWS))
+def test_a_drawn_video_agrees_with_a_plain_decode(tmp_path, seed):
+    drawn, chance = draw(seed), random.Random(-seed)
+    print(drawn, "durations", sorted(set(drawn.durations)))
+    path = write_drawn(tmp_path / "video", drawn)
+    shown = plain_decode(path)
+    expected = expected_frames(drawn, shown)
+
+    engines = ["native", "pyav"] if drawn.codec in ("mpeg1video", "mpeg2video") else ["pyav"]
+    analyses = [mpegdc.detect(path, engine=engine, threads=1) for engine in engines]
+    for analysis in analyses:
+        print(analysis.engine, analysis.warnings)
+        check_count_and_warnings(drawn, shown, expected, analysis)
+        check_times(drawn, expected, analysis)
+
+    analysis = chance.choice(analyses)
+    cuts = sorted(chance.sample(range(1, analysis.frames), 2))
+    analysis = replace(analysis, transitions=[mpegdc.Transition("cut", cut - 1, cut) for cut in cuts], flashes=[])
+    analysis.save(tmp_path / "result.json")
+    check_footage(drawn, expected, analysis, tmp_path / "result.json")
