@@ -1,15 +1,15 @@
 """Holds a stream's packets against what its container promised, so that nothing is lost in silence."""
 
 from fractions import Fraction
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, Protocol
 
 from mpegdc.limits import MAX_LOST_RUN
 from mpegdc.readers import framing
-from mpegdc.readers.clock import Stamps
+from mpegdc.readers.clock import Stamps, Start
 from mpegdc.readers.source import Source
 
 if TYPE_CHECKING:
-    from mpegdc.readers.container import Container, Packet
+    import av
 
 # A packet of no more bytes only says that the picture stays, and may give no frame.
 MAX_PLACEHOLDER_BYTES = 16
@@ -17,6 +17,18 @@ MAX_PLACEHOLDER_BYTES = 16
 _UNKNOWN_AVI_LENGTH = 1 << 30
 # A demuxer may flag the packets just before a hole.
 _REACH_OF_A_BREAK = 4
+
+
+class Described(Protocol):
+    """What a container says of its video before any packet is read."""
+
+    format: str
+    stream: "av.VideoStream"
+    time_base: Fraction
+    frame_rate: Fraction | None
+    stamps: Stamps
+    stamps_are_of_decoding: bool
+    start: Start
 
 
 class Audit:
@@ -31,7 +43,7 @@ class Audit:
 
     def __init__(
         self,
-        container: "Container",
+        container: Described,
         source: Source,
         read: framing.Reader,
         file_seconds: Fraction | None,
@@ -60,7 +72,7 @@ class Audit:
     def note_break(self) -> None:
         self._ends_broken = True
 
-    def note(self, packet: "Packet") -> bool:
+    def note(self, packet: "av.Packet[Any]") -> bool:
         """Returns whether the container has lost something just before this packet."""
         follows_break, self._ends_broken = (
             self._ends_broken,

@@ -2,13 +2,15 @@
 
 from collections import deque
 from collections.abc import Generator, Iterable, Iterator
-from typing import TYPE_CHECKING, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypeAlias
 
 from mpegdc.readers.framing import Reader
 from mpegdc.readers.source import Source
 
 if TYPE_CHECKING:
-    from mpegdc.readers.container import Packet
+    import av
+
+PacketOrBreak: TypeAlias = "av.Packet[Any] | None"
 
 _PACKET_BYTES = 188
 _BLOCK_BYTES = 1 << 20
@@ -20,7 +22,7 @@ _VIDEO_START = b"\0\0\1\xe0"
 class Continuation(NamedTuple):
     """A demuxer's packets, with None for a break; the PID of its video; and where in the file it starts."""
 
-    packets: Iterator["Packet | None"]
+    packets: Iterator[PacketOrBreak]
     pid: int
     origin: int
 
@@ -60,12 +62,12 @@ class Follower:
         self._leap = frame * (_LEAP_FRAMES if source.size else _LEAP_FRAMES_IN_A_PIPE)
         self._positions: deque[int] = deque(maxlen=_RECENT_PACKETS)
 
-    def packets(self, first: Continuation) -> Iterator["Packet | None"]:
+    def packets(self, first: Continuation) -> Iterator[PacketOrBreak]:
         current: Continuation | None = first
         while current:
             current = yield from self._until_it_moves(current)
 
-    def _until_it_moves(self, current: Continuation) -> Generator["Packet | None", None, Continuation | None]:
+    def _until_it_moves(self, current: Continuation) -> Generator[PacketOrBreak, None, Continuation | None]:
         positions = self._positions
         positions.clear()
         last_stamp = None

@@ -86,7 +86,7 @@ class DamageGuard:
         if is_open or batch.damage.any():
             for frame in np.flatnonzero((batch.damage > 0) | (batch.picture_type == "I")).tolist():
                 self._note(start + frame, bool(batch.damage[frame]), str(batch.picture_type[frame]))
-        else:
+        elif hasattr(batch, "picture_type"):  # Frames that were drawn, and never coded, have none.
             self._keys += (start + np.flatnonzero(batch.picture_type == "I")[-2:]).tolist()
         while self._spoilt and self._spoilt[0].after < start - 4 * _REACH_BACK:
             self._spoilt.popleft()
