@@ -45,22 +45,29 @@ MDC_INLINE void sum_vectors(int16_t *restrict sums, const MdcCellMotion *restric
     }
 }
 
+MDC_INLINE void sum_halves(int16_t *restrict sums, const int16_t *above, const int16_t *below, size_t count)
+{
+    for (size_t i = 0; i < 2 * count; i++) {
+        sums[2 * i] = (int16_t)(above[4 * i] + below[4 * i]);
+        sums[2 * i + 1] = (int16_t)(above[4 * i + 1] + below[4 * i + 1]);
+    }
+}
+
 /* The two fields' rows of macroblocks take turns, as their lines do. */
-static void keep_field(MdcFrame *frame, const MdcCells *cells, int bottom)
+MDC_INLINE void keep_field(MdcFrame *frame, const MdcCells *cells, int bottom)
 {
     const size_t columns = (size_t)cells->columns;
     for (size_t upper = 0; upper < columns * (size_t)cells->rows; upper += 2 * columns) {
         const size_t kept = upper + (bottom ? columns : 0);
         memcpy(frame->type + kept, cells->type + upper, columns);
         memcpy(frame->quantiser + kept, cells->quantiser + upper, columns);
-        for (size_t i = 0; i < 2 * columns; i++) {
-            const MdcVector above = cells->motion[upper + i / 2].vectors[i & 1][0];
-            const MdcVector below = cells->motion[upper + columns + i / 2].vectors[i & 1][0];
-            frame->motion[4 * kept + 2 * i] = (int16_t)(above.x + below.x);
-            frame->motion[4 * kept + 2 * i + 1] = (int16_t)(above.y + below.y);
-        }
+        sum_halves(frame->motion + 4 * kept, (const void *)(cells->motion + upper),
+                   (const void *)(cells->motion + upper + columns), columns);
     }
 }
+
+MDC_DEFINE_TWINS(mdc_keep_field, keep_field, (MdcFrame * frame, const MdcCells *cells, int bottom),
+                 (frame, cells, bottom))
 
 MDC_DEFINE_TWINS(mdc_sum_vectors, sum_vectors, (int16_t * sums, const MdcCellMotion *motion, size_t count),
                  (sums, motion, count))
@@ -68,7 +75,7 @@ MDC_DEFINE_TWINS(mdc_sum_vectors, sum_vectors, (int16_t * sums, const MdcCellMot
 void mdc_frame_keep_macroblocks(MdcFrame *frame, const MdcCells *cells, int structure)
 {
     if (structure != MDC_FRAME) {
-        keep_field(frame, cells, structure == MDC_BOTTOM_FIELD);
+        mdc_keep_field(frame, cells, structure == MDC_BOTTOM_FIELD);
         return;
     }
     const size_t count = area((Size){cells->columns, cells->rows});
@@ -188,9 +195,9 @@ void mdc_export(const MdcExporter *exporter, const MdcFrame *frame, const int16_
 {
     const MdcOutput to = next_frame(output, exporter->shown);
     const int16_t *const image = images + frame->image;
-    if (exporter->planes)
+    if (!frame->is_skimmed && exporter->planes)
         convert_resized(exporter, frame, image, &to);
-    else
+    else if (!frame->is_skimmed)
         mdc_convert_frame(exporter->coded, frame, image, &to);
 
     const size_t index = output->count++;

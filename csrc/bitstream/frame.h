@@ -15,6 +15,7 @@ typedef struct {
     MdcFramePlace place;
     int64_t shown_at; /* its timestamp, or what stands for one */
     int hidden;
+    int is_skimmed; /* it has no image or macroblocks, and their places in the output are left as they are */
     int splice; /* 0, unless it is the I frame after a broken link: then 1 more than the frames that the break spoils */
 } MdcFrame;
 

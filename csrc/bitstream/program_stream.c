@@ -1,15 +1,9 @@
 #include "bitstream/program_stream.h"
 
+#include "bitstream/timestamps.h"
+
 enum { PROGRAM_END = 0xB9, PACK = 0xBA, FIRST_VIDEO = 0xE0, LAST_VIDEO = 0xEF };
 enum { PACKET_PREFIX = 6, LOOK_AHEAD = 4, JOINING_BYTES = 4096 };
-
-static int64_t timestamp_at(const uint8_t *bytes)
-{
-    if (!(bytes[0] & bytes[2] & bytes[4] & 1)) /* marker bits */
-        return MDC_NO_TIMESTAMP;
-    const int64_t high = bytes[0] >> 1 & 7, middle = bytes[1] << 7 | bytes[2] >> 1, low = bytes[3] << 7 | bytes[4] >> 1;
-    return (high << 30 | middle << 15 | low) * (MDC_TICKS_PER_SECOND / 90000);
-}
 
 typedef struct {
     size_t size; /* above the packet's, if the header is invalid */
@@ -22,9 +16,9 @@ static PacketHeader parse_packet_header(const uint8_t *bytes, size_t size)
     if (size >= 3 && bytes[0] >> 6 == 2) {
         header.size = 3 + (size_t)bytes[2];
         if (bytes[1] & 0x80 && header.size >= 8 && header.size <= size)
-            header.timestamp = timestamp_at(bytes + 3);
+            header.timestamp = mdc_timestamp_at(bytes + 3);
         if (bytes[1] >> 6 == 3 && header.size >= 13 && header.size <= size)
-            header.decoding_time = timestamp_at(bytes + 8);
+            header.decoding_time = mdc_timestamp_at(bytes + 8);
         return header;
     }
     size_t at = 0;
@@ -39,9 +33,9 @@ static PacketHeader parse_packet_header(const uint8_t *bytes, size_t size)
     } else if (bytes[at] >> 5 == 1) {
         header.size = at + (bytes[at] & 0x10 ? 10 : 5);
         if (header.size <= size)
-            header.timestamp = timestamp_at(bytes + at);
+            header.timestamp = mdc_timestamp_at(bytes + at);
         if (header.size <= size && bytes[at] & 0x10)
-            header.decoding_time = timestamp_at(bytes + at + 5);
+            header.decoding_time = mdc_timestamp_at(bytes + at + 5);
     }
     return header;
 }
