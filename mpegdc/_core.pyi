@@ -159,6 +159,10 @@ ACTIVATION_BITS: int
 WEIGHT_BITS: int
 OUTPUT_GROUP: int
 
+class AreaFinder:
+    def __init__(self, rows: int, columns: int) -> None: ...
+    def push(self, y: NDArray[np.uint8]) -> list[tuple[int, int, int, int, int]]: ...
+
 class Extractor:
     def __init__(
         self, luma_shape: tuple[int, ...], chroma_shape: tuple[int, ...], frame_rate: float, margin: int

@@ -17,6 +17,16 @@ cdef extern from "learned/extractor.h" nogil:
     )
     void mdc_extractor_describe(MdcExtractor *extractor, int64_t frame, float *features, uint8_t *thumbnail)
 
+cdef extern from "learned/area.h" nogil:
+    ctypedef struct MdcArea:
+        int left, top, columns, rows
+    ctypedef struct MdcAreaFinder:
+        pass
+    MdcAreaFinder *mdc_area_finder_create(int columns, int rows)
+    void mdc_area_finder_destroy(MdcAreaFinder *finder)
+    int mdc_area_finder_watch(MdcAreaFinder *finder, const uint8_t *luma)
+    MdcArea mdc_active_area(const MdcAreaFinder *finder)
+
 cdef extern from "learned/network.h" nogil:
     enum: MDC_ACTIVATION_BITS, MDC_WEIGHT_BITS, MDC_OUTPUT_GROUP, MDC_MOST_LAYERS
     ctypedef struct MdcLayer:
@@ -33,6 +43,37 @@ FEATURES = MDC_FEATURES
 CODING_FEATURE_GROUPS = MDC_TYPE_FEATURES, MDC_MACROBLOCK_FEATURES, MDC_NATIVE_FEATURES
 THUMBNAIL_SHAPE = MDC_GRID_ROWS * 3 // 2, MDC_GRID_COLUMNS
 ACTIVATION_BITS, WEIGHT_BITS, OUTPUT_GROUP = MDC_ACTIVATION_BITS, MDC_WEIGHT_BITS, MDC_OUTPUT_GROUP
+
+
+cdef class AreaFinder:
+    """Follows the active area of luma DC images of one shape."""
+
+    cdef MdcAreaFinder *finder
+    cdef int columns, rows
+
+    def __cinit__(self, int rows, int columns):
+        if not (0 < rows <= 4096 and 0 < columns <= 4096):
+            raise ValueError("the DC images have an impossible shape")
+        self.rows, self.columns = rows, columns
+        self.finder = mdc_area_finder_create(columns, rows)
+        if not self.finder:
+            raise MemoryError
+
+    def __dealloc__(self):
+        mdc_area_finder_destroy(self.finder)
+
+    def push(self, const uint8_t[:, :, ::1] y):
+        """(frame of `y`, left, top, columns, rows) for each frame at which the area changes."""
+        cdef Py_ssize_t frame = 0
+        cdef MdcArea area
+        if (y.shape[1], y.shape[2]) != (self.rows, self.columns):
+            raise ValueError("the DC images change their shape")
+        changes = []
+        for frame in range(y.shape[0]):
+            if mdc_area_finder_watch(self.finder, &y[frame, 0, 0]):
+                area = mdc_active_area(self.finder)
+                changes.append((frame, area.left, area.top, area.columns, area.rows))
+        return changes
 
 
 cdef class Extractor:
