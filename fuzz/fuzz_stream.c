@@ -28,7 +28,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
         .most_frames = 80,
         .most_cells = 400,
         .describe_every = (choice & 14) == 2 ? 16 : 0,
-        .skims = (choice & 14) == 4,
+        .skims = (choice & 14) == 4 && (choice & 96) != 96, /* what it leaves in the arrays is arbitrary */
         .hashes_all = (choice & 96) == 96,
     };
     const MdcCpuLevel level = choice & 16 ? MDC_CPU_PLAIN : MDC_CPU_AVX512;

@@ -18,7 +18,14 @@ from mpegdc.readers import native
 def read_from(monkeypatch):
     """Reads the frames from a start on in both ways. Returns the share of the earlier images that were left unmade."""
     monkeypatch.setattr(native, "_RUN_PICTURES", 9)
-    split = native.NativeEngine._split
+    split, empty_batch = native.NativeEngine._split, native.empty_batch
+
+    def black_batch(*arguments, **options):
+        batch = empty_batch(*arguments, **options)
+        batch.y[:] = 0
+        return batch
+
+    monkeypatch.setattr(native, "empty_batch", black_batch)
 
     def read(data, start, **options):
         whole = read_whole(io.BytesIO(data), engine="native")
@@ -33,12 +40,12 @@ def read_from(monkeypatch):
     return read
 
 
-def encoded(container, codec):
+def encoded(container, codec, frames=600):
     rng, file = np.random.default_rng(0), io.BytesIO()
     with av.open(file, "w", format=container) as output:
         stream = output.add_stream(codec, rate=25, options={"g": "12", "bf": "2", "sc_threshold": "1000000000"})
         stream.width, stream.height = 48, 32
-        for _ in range(600):
+        for _ in range(frames):
             output.mux(stream.encode(av.VideoFrame.from_ndarray(rng.integers(256, size=(32, 48, 3), dtype=np.uint8))))
         output.mux(stream.encode())
     return file.getvalue()
@@ -48,6 +55,10 @@ def encoded(container, codec):
 @pytest.mark.parametrize("threads", [1, 2])
 def test_most_of_a_regular_stream_is_skimmed(read_from, fields, threads):
     assert read_from(random_stream(0, mpeg2=True, fields=fields, groups=50, columns=2), 300, threads=threads) > 0.7
+
+
+def test_joins_do_not_stop_the_skimming(read_from):
+    assert read_from(encoded("mpeg1video", "mpeg1video", frames=37) * 20, 700) > 0.8
 
 
 def test_nothing_is_skimmed_without_an_i_frame_to_start_from(read_from):

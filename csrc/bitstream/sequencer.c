@@ -51,11 +51,15 @@ static int configure(MdcSequencer *sequencer, MdcGeometry coded, MdcGeometry sho
     return 1;
 }
 
+/* A clock that goes back, as where files are joined, adds no frames whatever damage there is. */
 static int loses_step(const MdcLosses *before, const MdcLosses *after, const MdcFramePlace *frame)
 {
-    for (int i = 0; i < 2; i++)
-        if (after->clocks[i].pending || (before->clocks[i].steady && !after->clocks[i].steady))
+    for (int i = 0; i < 2; i++) {
+        const int64_t advance = after->clocks[i].next - before->clocks[i].next;
+        if (after->clocks[i].pending ||
+            (before->clocks[i].running && advance >= frame->duration + frame->frame_ticks / 2))
             return 1;
+    }
     const int expected = before->group == after->group ? before->expected_reference : 0;
     return before->started && frame->temporal_reference != expected;
 }
@@ -189,6 +193,7 @@ static void add_picture(MdcSequencer *sequencer, const MdcPicture *picture, cons
     const int structure = picture->header.structure;
     MdcFrame *const frame = sequencer->half ? sequencer->half : start_frame(sequencer, picture);
     static const MdcCells whole;
+    frame->is_skimmed = !cells;
     if (cells) {
         predict(sequencer, frame, picture, cells);
         mdc_frame_keep_macroblocks(frame, cells, structure);
