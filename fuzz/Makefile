@@ -40,10 +40,10 @@ aarch64: $(BUILD)/digests_here $(BUILD)/digests_aarch64 $(BUILD)/seeds
 	diff $(BUILD)/here.txt $(BUILD)/aarch64.txt
 	@echo "$$(wc -l <$(BUILD)/here.txt) files give the same arrays on aarch64"
 
-$(BUILD)/seeds: seeds.py ../tests/random_streams.py ../tests/transport_streams.py
+$(BUILD)/seeds: seeds.py ../tests/helpers/random_streams.py ../tests/helpers/transport_streams.py
 	cd .. && python -m fuzz.seeds $(abspath $@)
-	python ../tests/random_streams.py $@
-	python ../tests/transport_streams.py $@
+	python ../tests/helpers/random_streams.py $@
+	python ../tests/helpers/transport_streams.py $@
 	@touch $@
 
 $(BUILD)/here/%.o: %.c $(HEADERS)

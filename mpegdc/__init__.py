@@ -5,59 +5,36 @@ vectors, and `load` reads a saved result.
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from mpegdc.analysis import Analysis, Shot
-    from mpegdc.errors import Error
-    from mpegdc.pipeline import detect, stream
-    from mpegdc.readers.batch import Batch, MacroblockType, VideoInfo
-    from mpegdc.readers.video import Video, open
-    from mpegdc.saved import load
-    from mpegdc.transitions import Flash, Transition
 
 __version__ = "0.1.0"
-__all__ = [
-    "Analysis",
-    "Batch",
-    "Error",
-    "Flash",
-    "MacroblockType",
-    "Shot",
-    "Transition",
-    "Video",
-    "VideoInfo",
-    "detect",
-    "load",
-    "open",
-    "stream",
-]
 
 # Nothing is imported before its first use: the command line must set up NumPy's environment first.
+# Type checkers find the same names in __init__.pyi.
 _HOMES = {
-    "Analysis": "analysis",
+    "Analysis": "results.analysis",
     "Batch": "readers.batch",
     "Error": "errors",
-    "Flash": "transitions",
+    "Flash": "results.transitions",
     "MacroblockType": "readers.batch",
-    "Shot": "analysis",
-    "Transition": "transitions",
+    "Shot": "results.analysis",
+    "Transition": "results.transitions",
     "Video": "readers.video",
-    "VideoInfo": "readers.batch",
+    "VideoInfo": "results.video_info",
     "detect": "pipeline",
     "errors": "errors",
-    "load": "saved",
+    "load": "results.saved",
     "open": "readers.video",
     "stream": "pipeline",
 }
+__all__ = [name for name in _HOMES if name != "errors"]
 
-if not TYPE_CHECKING:
 
-    def __getattr__(name: str) -> object:
-        if name not in _HOMES:
-            raise AttributeError(f"module 'mpegdc' has no attribute {name!r}")
-        module = import_module(f"mpegdc.{_HOMES[name]}")
-        return module if name == _HOMES[name] else getattr(module, name)
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'mpegdc' has no attribute {name!r}")
+    module = import_module(f"mpegdc.{_HOMES[name]}")
+    return module if name == _HOMES[name] else getattr(module, name)
 
-    def __dir__() -> list[str]:
-        return [*__all__, "__version__", "errors"]
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__", "errors"]

@@ -8,20 +8,20 @@ from fractions import Fraction
 
 import numpy as np
 
-from mpegdc.analysis import Analysis, boundary
+from mpegdc.detectors.plain_cuts import PlainCuts
 from mpegdc.detectors.registry import create_detector
 from mpegdc.errors import FormatError, OptionError
-from mpegdc.plain_cuts import PlainCuts
-from mpegdc.positions import PositionLike, length_in_frames, resolve_position
+from mpegdc.files.safe_text import clock, printable
 from mpegdc.readers import video as reader
 from mpegdc.readers.batch import Batch
 from mpegdc.readers.engine import BatchSize
 from mpegdc.readers.source import PathOrFile
+from mpegdc.results.analysis import Analysis, boundary
+from mpegdc.results.position_parsing import PositionLike, length_in_frames, resolve_position
+from mpegdc.results.stopwatch import Stopwatch
+from mpegdc.results.timeline import Timeline
+from mpegdc.results.transitions import Flash, Transition
 from mpegdc.settings import Settings
-from mpegdc.text import clock, printable
-from mpegdc.timeline import Timeline
-from mpegdc.timing import Stopwatch
-from mpegdc.transitions import Flash, Transition
 
 Progress = Callable[[int, float | None], None]
 Observer = Callable[[Batch], None]
@@ -121,7 +121,7 @@ def analyse(
     """
     meter = None
     if settings.per_frame:
-        from mpegdc.per_frame import FrameMeter
+        from mpegdc.features.per_frame import FrameMeter
 
         meter = FrameMeter()
         observers = [*observers, meter.push]
@@ -190,7 +190,7 @@ class Pass:
         settings, info = self._settings, self.video.info
         crop = None
         if settings.crop is not None:
-            from mpegdc.crop import Crop
+            from mpegdc.readers.cropping import Crop
 
             crop = Crop(settings.crop, info, self.video.orientation())
         detector = create_detector(settings.method, frame_rate=float(info.frame_rate), sensitivity=settings.sensitivity)

@@ -6,7 +6,7 @@ from numbers import Integral, Real
 
 from mpegdc.detectors.registry import METHODS
 from mpegdc.errors import OptionError
-from mpegdc.positions import PositionLike, Timecode, parse_position
+from mpegdc.results.position_parsing import PositionLike, Timecode, parse_position
 
 
 @dataclass(frozen=True, kw_only=True)

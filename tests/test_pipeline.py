@@ -11,11 +11,11 @@ from analyses import cuts
 
 import mpegdc
 from mpegdc import Flash, Transition, VideoInfo, pipeline
-from mpegdc.crop import Crop
 from mpegdc.detectors.registry import METHODS
 from mpegdc.errors import DamageError, OptionError
-from mpegdc.per_frame import FrameMeter, spatial_complexity
+from mpegdc.features.per_frame import FrameMeter, spatial_complexity
 from mpegdc.readers.batch import Batch, MacroblockType
+from mpegdc.readers.cropping import Crop
 from mpegdc.settings import Settings
 
 

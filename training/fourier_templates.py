@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 
 import mpegdc
 from mpegdc.detectors import fourier
-from mpegdc.detectors.series import Floats
+from mpegdc.detectors.common.series import Floats
 from mpegdc.errors import Error, FormatError
 from training.scoring import Span, find_video, read_manifest, read_spans
 

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 import mpegdc
 from mpegdc.features.grid import to_grid
-from mpegdc.transitions import Transition
+from mpegdc.results.transitions import Transition
 
 
 def panels(titles: list[str], found: list[Transition]) -> tuple[Figure, list[Axes]]:

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from typing import Any, NoReturn
 
-from mpegdc.text import clock, printable
+from mpegdc.files.safe_text import clock, printable
 
 _REDRAW_SECONDS = 0.1
 _BAR_COLUMNS = 24

@@ -8,8 +8,8 @@ from mpegdc.cli import COMMANDS, options
 from mpegdc.cli.console import warn
 from mpegdc.cli.inputs import analysis_of, is_saved, joined_source
 from mpegdc.cli.targets import misleading_names, targets_of
-from mpegdc.exports import FORMATS, doubts, render
-from mpegdc.output import check_output, write_text
+from mpegdc.files.output import check_output, write_text
+from mpegdc.results.formats import FORMATS, doubts, render
 
 _EXAMPLES = """\
 Examples:
@@ -96,7 +96,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _timecode(text: str) -> str:
-    from mpegdc.exports.timecode import check_timecode
+    from mpegdc.results.timecode import check_timecode
 
     return check_timecode(text)
 

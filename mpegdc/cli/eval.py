@@ -7,7 +7,7 @@ from mpegdc.cli import options
 from mpegdc.cli.console import warn
 from mpegdc.evaluation import evaluate
 from mpegdc.evaluation.rendering import render_json, render_text
-from mpegdc.output import write_text
+from mpegdc.files.output import write_text
 from mpegdc.scanning.folder import MANIFEST, SUMMARY
 
 _EXAMPLES = """examples:

@@ -11,7 +11,7 @@ from mpegdc.cli.console import ProgressBar, warn
 from mpegdc.cli.inputs import joined_source
 from mpegdc.errors import OptionError
 from mpegdc.exports.arrays import FRAME_ARRAYS, frame_arrays, write_npz
-from mpegdc.output import binary_output, check_output
+from mpegdc.files.output import binary_output, check_output
 from mpegdc.readers import video as reader
 from mpegdc.readers.batch import Batch
 

@@ -13,13 +13,13 @@ from typing import TYPE_CHECKING, NamedTuple
 from mpegdc.cli import options
 from mpegdc.cli.inputs import analysis_of, is_saved, source_of
 from mpegdc.errors import Error, FileError, MissingFileError, OptionError
-from mpegdc.output import check_output
-from mpegdc.text import counted, some_names
-from mpegdc.textfiles import as_file_name, as_text
+from mpegdc.files.output import check_output
+from mpegdc.files.safe_text import counted, some_names
+from mpegdc.files.text_input import as_file_name, as_text
 
 if TYPE_CHECKING:
-    from mpegdc.analysis import Analysis
     from mpegdc.readers.batch import Batch
+    from mpegdc.results.analysis import Analysis
 
 # File systems take 255 bytes, and numbers and an extension are still to come.
 _LONGEST_STEM_BYTES = 200

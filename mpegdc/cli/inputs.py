@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, BinaryIO
 from mpegdc.cli import options
 from mpegdc.cli.console import ProgressBar, warn
 from mpegdc.errors import FileError, FormatError, OptionError
-from mpegdc.text import looks_like_json
+from mpegdc.files.safe_text import looks_like_json
 
 if TYPE_CHECKING:
-    from mpegdc.analysis import Analysis
     from mpegdc.readers.batch import Batch
+    from mpegdc.results.analysis import Analysis
 
 _SNIFFED_BYTES = 256
 _COMMENTS = (b"//", b"/*", b"#", b"```")
@@ -65,7 +65,7 @@ def analysis_of(
     """
     source = joined_source(arguments)
     if not isinstance(source, list) and is_saved(source):
-        from mpegdc.saved import load
+        from mpegdc.results.saved import load
 
         _refuse_detection_options(arguments)
         analysis = load(source)

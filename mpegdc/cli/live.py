@@ -6,17 +6,17 @@ from collections.abc import Sequence
 from contextlib import ExitStack
 from typing import TextIO
 
-from mpegdc.analysis import Analysis
 from mpegdc.cli import options
 from mpegdc.cli.console import ProgressBar, warn
 from mpegdc.cli.inputs import joined_source
 from mpegdc.exports.transition_rows import json_line
-from mpegdc.output import growing_output, text_output
+from mpegdc.files.output import growing_output, text_output
 from mpegdc.pipeline import Pass, analyse
 from mpegdc.readers.batch import Batch
+from mpegdc.results.analysis import Analysis
+from mpegdc.results.timeline import Timeline
+from mpegdc.results.transitions import Transition
 from mpegdc.settings import Settings
-from mpegdc.timeline import Timeline
-from mpegdc.transitions import Transition
 
 
 def print_as_found(arguments: argparse.Namespace, paths: Sequence[str | None]) -> None:

@@ -12,8 +12,8 @@ from typing import Any
 
 from mpegdc.detectors.registry import METHODS
 from mpegdc.errors import OptionError
-from mpegdc.positions import parse_position
-from mpegdc.text import some_names
+from mpegdc.files.safe_text import some_names
+from mpegdc.results.position_parsing import parse_position
 
 READING_DEFAULTS: dict[str, Any] = {"engine": "auto", "threads": None, "video_stream": None, "strict": False}
 DETECTION_DEFAULTS: dict[str, Any] = {

@@ -8,7 +8,7 @@ from mpegdc.cli import options
 from mpegdc.cli.console import ProgressBar, warn
 from mpegdc.cli.footage import Subject, add_subject, subject_of
 from mpegdc.errors import FormatError
-from mpegdc.output import check_output, write_text
+from mpegdc.files.output import check_output, write_text
 
 if TYPE_CHECKING:
     from mpegdc.readers.batch import Batch
@@ -24,10 +24,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     from mpegdc.evaluation import read_labels
     from mpegdc.footage.frames import Footage
-    from mpegdc.report.items import filmstrip_pictures, judge, list_items
-    from mpegdc.report.motion import MotionFields
-    from mpegdc.report.page import render_page
-    from mpegdc.report.signals import Signals
+    from mpegdc.reporting.items import filmstrip_pictures, judge, list_items
+    from mpegdc.reporting.motion import MotionFields
+    from mpegdc.reporting.page import render_page
+    from mpegdc.reporting.signals import Signals
 
     inputs = [name for name in (*options.files(arguments), arguments.video, arguments.labels) if name]
     check_output(arguments.output, inputs=inputs)

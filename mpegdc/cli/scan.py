@@ -7,13 +7,13 @@ from collections.abc import Sequence
 from mpegdc.cli import FAILED, options
 from mpegdc.cli.console import ProgressBar, complain, warn
 from mpegdc.errors import FormatError, OptionError
-from mpegdc.output import check_output, text_output
+from mpegdc.files.output import check_output, text_output
+from mpegdc.files.safe_text import counted
 from mpegdc.scanning.discovery import discover
 from mpegdc.scanning.folder import ScanFolder, is_scan_folder
 from mpegdc.scanning.records import Outcome, Record
 from mpegdc.scanning.rendering import FORMATS, write_run
 from mpegdc.scanning.run import scan
-from mpegdc.text import counted
 
 _EPILOG = """examples:
   mpegdc scan archive/ -o run                  again to resume, or to add what is new

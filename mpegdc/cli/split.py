@@ -7,7 +7,7 @@ from mpegdc.cli import options
 from mpegdc.cli.console import ProgressBar, warn
 from mpegdc.cli.footage import add_subject, check_folder, leftovers, shot_paths, subject_of
 from mpegdc.errors import OptionError
-from mpegdc.output import atomic_path
+from mpegdc.files.output import atomic_path
 
 _PRESETS = ("ultrafast", "superfast", "veryfast", "faster", "fast", "medium", "slow", "slower", "veryslow")
 _CONTAINERS = ("mp4", "mkv", "mov")

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from mpegdc.errors import OptionError
-from mpegdc.exports import FORMATS
+from mpegdc.results.formats import FORMATS
 
 _IMPLIED = {entry.extension: name for name, entry in FORMATS.items() if entry.implied}
 _OPTIONS = sorted({option for entry in FORMATS.values() for option in entry.options})

@@ -8,10 +8,10 @@ from mpegdc.cli import options
 from mpegdc.cli.console import ProgressBar, warn
 from mpegdc.cli.footage import add_subject, check_folder, leftovers, shot_paths, subject_of
 from mpegdc.errors import OptionError
-from mpegdc.output import binary_output
+from mpegdc.files.output import binary_output
 
 if TYPE_CHECKING:
-    from mpegdc.analysis import Shot
+    from mpegdc.results.analysis import Shot
 
 _MOST_PER_SHOT = 99
 _LONGEST_SIDE = 8192

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mpegdc.detectors.series import (
+from mpegdc.detectors.common.series import (
     Floats,
     confidence_of,
     delayed,
@@ -20,11 +20,11 @@ from mpegdc.detectors.series import (
     threshold_factor,
     without_overlaps,
 )
-from mpegdc.detectors.windowed import WindowedDetector
+from mpegdc.detectors.common.windowed import WindowedDetector
 from mpegdc.features.grid import GRID, Planes, centre, to_grid
 from mpegdc.features.lines import line_lengths, line_sums
 from mpegdc.features.quarters import whole_variance
-from mpegdc.transitions import Transition
+from mpegdc.results.transitions import Transition
 
 __all__ = [
     "DissolveSignals",

@@ -9,11 +9,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mpegdc.detectors.series import Floats, delayed, fit_ramp, frames_in, mix_of, rgb_of, threshold_factor, true_runs
-from mpegdc.detectors.windowed import WindowedDetector
+from mpegdc.detectors.common.series import (
+    Floats,
+    delayed,
+    fit_ramp,
+    frames_in,
+    mix_of,
+    rgb_of,
+    threshold_factor,
+    true_runs,
+)
+from mpegdc.detectors.common.windowed import WindowedDetector
 from mpegdc.features.grid import BORDER, Planes, centre, to_grid
 from mpegdc.features.quarters import quarter_moments
-from mpegdc.transitions import Transition
+from mpegdc.results.transitions import Transition
 
 __all__ = ["FadeSignals", "detect_fades", "fade_signals", "find_fades", "second_difference"]
 

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from scipy import ndimage
 from scipy.spatial.distance import cdist
 
-from mpegdc.detectors.differences import (
+from mpegdc.detectors.common.differences import (
     assemble,
     crosses,
     cuts_at,
@@ -25,7 +25,7 @@ from mpegdc.detectors.differences import (
     tones,
     without_spikes,
 )
-from mpegdc.detectors.series import (
+from mpegdc.detectors.common.series import (
     Floats,
     Indices,
     confidence_of,
@@ -35,11 +35,11 @@ from mpegdc.detectors.series import (
     true_runs,
     without_overlaps,
 )
-from mpegdc.detectors.windowed import WindowedDetector
+from mpegdc.detectors.common.windowed import WindowedDetector
 from mpegdc.errors import OptionError
 from mpegdc.features.grid import Planes, to_grid
 from mpegdc.features.regions import hsv, hsv_axes, region_changes, region_map
-from mpegdc.transitions import Transition
+from mpegdc.results.transitions import Transition
 
 __all__ = [
     "Candidates",

@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mpegdc.detectors.differences import lasting, ranked
-from mpegdc.detectors.edges import above_usual, pool_into_strips, slanted_edges
-from mpegdc.detectors.series import Floats, confidence_of, frames_in, threshold_factor, without_overlaps
-from mpegdc.detectors.windowed import WindowedDetector
+from mpegdc.detectors.common.differences import lasting, ranked
+from mpegdc.detectors.common.edges import above_usual, pool_into_strips, slanted_edges
+from mpegdc.detectors.common.series import Floats, confidence_of, frames_in, threshold_factor, without_overlaps
+from mpegdc.detectors.common.windowed import WindowedDetector
 from mpegdc.features.grid import Planes, to_grid
 from mpegdc.features.lines import ColourSpace, colour_bins, line_families, line_intersections, line_lengths
-from mpegdc.transitions import Flash, Transition
+from mpegdc.results.transitions import Flash, Transition
 
 __all__ = ["HistogramSignals", "cut_strength", "detect_cuts_and_wipes", "find_cuts_and_wipes", "histogram_signals"]
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from mpegdc.detectors.differences import (
+from mpegdc.detectors.common.differences import (
     assemble,
     crosses,
     cuts_at,
@@ -23,12 +23,12 @@ from mpegdc.detectors.differences import (
     tones,
     without_spikes,
 )
-from mpegdc.detectors.series import Floats, confidence_of, delayed, frames_in, threshold_factor
-from mpegdc.detectors.windowed import WindowedDetector
+from mpegdc.detectors.common.series import Floats, confidence_of, delayed, frames_in, threshold_factor
+from mpegdc.detectors.common.windowed import WindowedDetector
 from mpegdc.errors import OptionError
 from mpegdc.features.grid import Planes, to_grid
 from mpegdc.features.regions import region_changes, region_map, ycbcr_axes
-from mpegdc.transitions import Transition
+from mpegdc.results.transitions import Transition
 
 __all__ = [
     "INTERVALS",

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from importlib import import_module
 from typing import TYPE_CHECKING, Protocol
 
-from mpegdc.transitions import Flash, Transition
+from mpegdc.results.transitions import Flash, Transition
 
 if TYPE_CHECKING:
     from mpegdc.readers.batch import Batch

@@ -9,13 +9,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mpegdc.detectors.edges import above_usual, pool_into_strips, slanted_edges
-from mpegdc.detectors.series import Floats, confidence_of, frames_in, threshold_factor, without_overlaps
-from mpegdc.detectors.windowed import WindowedDetector
+from mpegdc.detectors.common.edges import above_usual, pool_into_strips, slanted_edges
+from mpegdc.detectors.common.series import Floats, confidence_of, frames_in, threshold_factor, without_overlaps
+from mpegdc.detectors.common.windowed import WindowedDetector
 from mpegdc.features.activity import motion_activity
 from mpegdc.features.grid import Planes, to_grid
 from mpegdc.features.lines import colour_bins
-from mpegdc.transitions import Transition
+from mpegdc.results.transitions import Transition
 
 __all__ = ["WipeSignals", "detect_wipes", "dominant_colours", "edge_activity", "find_wipes", "wipe_signals"]
 

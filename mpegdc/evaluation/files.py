@@ -9,8 +9,8 @@ from mpegdc.errors import FormatError
 from mpegdc.evaluation.csv_labels import parse_csv
 from mpegdc.evaluation.labels import Entry, Labels, NotLabelsError, build_labels, frame_number
 from mpegdc.evaluation.xml_labels import parse_xml
-from mpegdc.exports.result import SCHEMA
-from mpegdc.textfiles import read_text
+from mpegdc.files.text_input import read_text
+from mpegdc.results.saved import SCHEMA
 
 
 def read_labels(path: str | os.PathLike[str]) -> Labels:

@@ -6,7 +6,7 @@ from dataclasses import asdict
 
 from mpegdc.evaluation.runs import Evaluation, ScoredVideo
 from mpegdc.evaluation.scores import Counts, Score
-from mpegdc.text import counted, printable
+from mpegdc.files.safe_text import counted, printable
 
 SCHEMA = 1
 _ROWS = ("cuts", "graduals", "all", "any_class", "gradual_frames")

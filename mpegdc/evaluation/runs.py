@@ -8,7 +8,7 @@ from mpegdc.evaluation.labels import Label, Labels
 from mpegdc.evaluation.matching import match
 from mpegdc.evaluation.scores import Score, score
 from mpegdc.evaluation.sets import Member, pair, read_set
-from mpegdc.text import counted, some_names
+from mpegdc.files.safe_text import counted, some_names
 
 
 @dataclass(frozen=True)

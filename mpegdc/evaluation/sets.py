@@ -12,10 +12,10 @@ from itertools import groupby, takewhile
 from mpegdc.errors import FileError, FormatError
 from mpegdc.evaluation.files import read_labels, read_videos
 from mpegdc.evaluation.labels import Labels, NotLabelsError
+from mpegdc.files.safe_text import printable
+from mpegdc.files.text_input import as_text
 from mpegdc.scanning.discovery import VIDEO_EXTENSIONS
 from mpegdc.scanning.folder import ScanFolder, is_scan_folder
-from mpegdc.text import printable
-from mpegdc.textfiles import as_text
 
 _LABEL_EXTENSIONS = (".csv", ".xml", ".json")
 

@@ -1,7 +1,7 @@
 """Aegisub's key frame file: the first frame of each shot, to which subtitles snap."""
 
-from mpegdc.analysis import Analysis
 from mpegdc.exports.delivered import without_lost_frames
+from mpegdc.results.analysis import Analysis
 
 
 def render(analysis: Analysis) -> str:

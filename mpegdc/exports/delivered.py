@@ -4,9 +4,9 @@ from bisect import bisect_left
 from dataclasses import replace
 from itertools import pairwise
 
-from mpegdc.analysis import Analysis
-from mpegdc.timeline import Timeline
-from mpegdc.transitions import Flash, Transition
+from mpegdc.results.analysis import Analysis
+from mpegdc.results.timeline import Timeline
+from mpegdc.results.transitions import Flash, Transition
 
 
 def without_lost_frames(analysis: Analysis) -> Analysis:

@@ -3,9 +3,9 @@
 from fractions import Fraction
 from typing import NamedTuple
 
-from mpegdc.analysis import Analysis
-from mpegdc.text import counted
-from mpegdc.transitions import Transition
+from mpegdc.files.safe_text import counted
+from mpegdc.results.analysis import Analysis
+from mpegdc.results.transitions import Transition
 
 
 class Clip(NamedTuple):

@@ -4,13 +4,13 @@ import os
 import re
 from collections.abc import Iterator
 
-from mpegdc.analysis import Analysis
 from mpegdc.errors import OptionError
 from mpegdc.exports.editing import Clip, clips, describe
 from mpegdc.exports.media import doubts_of_parts
-from mpegdc.exports.timecode import Counter, with_timecode
-from mpegdc.text import printable
-from mpegdc.transitions import Transition
+from mpegdc.files.safe_text import printable
+from mpegdc.results.analysis import Analysis
+from mpegdc.results.timecode import Counter, with_timecode
+from mpegdc.results.transitions import Transition
 
 _LONGEST_TITLE = 70
 _LONGEST_EFFECT = 999  # The field has three digits.

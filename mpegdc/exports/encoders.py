@@ -7,12 +7,12 @@ from collections.abc import Iterator
 from fractions import Fraction
 from itertools import pairwise
 
-from mpegdc.analysis import Analysis
 from mpegdc.errors import OptionError
 from mpegdc.exports.delivered import without_lost_frames
 from mpegdc.exports.keyframes import key_frames
-from mpegdc.exports.result import dumps
-from mpegdc.positions import PositionLike
+from mpegdc.results.analysis import Analysis
+from mpegdc.results.position_parsing import PositionLike
+from mpegdc.results.saved import dumps
 
 
 def encoder_keys(analysis: Analysis, intervals: dict[str, PositionLike | None]) -> list[int]:

@@ -5,11 +5,11 @@ from dataclasses import replace
 from fractions import Fraction
 from xml.etree.ElementTree import Element, SubElement
 
-from mpegdc.analysis import Analysis
 from mpegdc.exports.editing import Clip, chapter_titles, clips, marker_title
 from mpegdc.exports.media import doubts_of_link, media_of
-from mpegdc.exports.timecode import Counter, ntsc_rate, with_timecode
 from mpegdc.exports.xml_text import document
+from mpegdc.results.analysis import Analysis
+from mpegdc.results.timecode import Counter, ntsc_rate, with_timecode
 
 # The format knows the shapes of pixels only by name.
 _SD_PIXEL_NAMES = {480: "NTSC-601", 486: "NTSC-601", 576: "PAL-601"}

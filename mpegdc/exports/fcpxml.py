@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element, SubElement
 
-from mpegdc.analysis import Analysis
 from mpegdc.exports.editing import chapter_titles, clips, marker_title
 from mpegdc.exports.media import doubts_of_link, media_of
-from mpegdc.exports.timecode import Counter, ntsc_rate, with_timecode
 from mpegdc.exports.xml_text import document
+from mpegdc.results.analysis import Analysis
+from mpegdc.results.timecode import Counter, ntsc_rate, with_timecode
 
 # The last version that names an asset's file in its "src", where OpenTimelineIO's adapter looks for it.
 _VERSION = "1.8"

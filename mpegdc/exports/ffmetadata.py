@@ -5,8 +5,8 @@ from fractions import Fraction
 from itertools import pairwise
 from math import lcm
 
-from mpegdc.analysis import Analysis
 from mpegdc.exports.editing import chapter_edges, chapter_titles
+from mpegdc.results.analysis import Analysis
 
 # FFmpeg holds each part of a time base in 32 bits.
 _MOST = 2**31 - 1

@@ -5,9 +5,9 @@ import math
 from collections.abc import Iterator, Sequence
 from itertools import islice, repeat
 
-from mpegdc.analysis import Analysis, boundary
 from mpegdc.errors import OptionError
-from mpegdc.transitions import Transition
+from mpegdc.results.analysis import Analysis, boundary
+from mpegdc.results.transitions import Transition
 
 _MEASURES = ("picture_type", "bits", "motion_activity", "spatial_complexity")
 _NO_TRANSITION = ",,,"

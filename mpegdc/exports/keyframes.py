@@ -4,10 +4,10 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
-from mpegdc.analysis import Analysis, boundary
 from mpegdc.errors import OptionError
-from mpegdc.positions import PositionLike, length_in_frames
-from mpegdc.transitions import Flash, Transition
+from mpegdc.results.analysis import Analysis, boundary
+from mpegdc.results.position_parsing import PositionLike, length_in_frames
+from mpegdc.results.transitions import Flash, Transition
 
 # The default --keyint of x264 and x265, which then have no reason to add key frames of their own.
 _LONGEST_FRAMES = 250

@@ -6,8 +6,8 @@ import os
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
-from mpegdc.analysis import Analysis
-from mpegdc.text import csv_cell
+from mpegdc.files.safe_text import csv_cell
+from mpegdc.results.analysis import Analysis
 
 SHORTEST_SECONDS = 2
 _COLUMNS = ("shot_id", "video", "first_frame", "last_frame", "start_time", "end_time", "key_frame", "subshots")

@@ -7,10 +7,10 @@ from fractions import Fraction
 from pathlib import Path
 from typing import NamedTuple
 
-from mpegdc.analysis import Analysis
 from mpegdc.errors import Error
-from mpegdc.text import printable
-from mpegdc.textfiles import as_file_name, as_text
+from mpegdc.files.safe_text import printable
+from mpegdc.files.text_input import as_file_name, as_text
+from mpegdc.results.analysis import Analysis
 
 
 class Sound(NamedTuple):
@@ -37,9 +37,9 @@ def media_of(analysis: Analysis) -> Media:
     if not os.path.isfile(path):
         return media
 
-    from mpegdc.readers.clock import Stamps
     from mpegdc.readers.container import Container
     from mpegdc.readers.source import Source
+    from mpegdc.readers.timestamps import Stamps
 
     with suppress(Error), closing(Source(path)) as source, closing(Container(source, audio=True)) as container:
         aspect = container.stream.sample_aspect_ratio or container.stream.codec_context.sample_aspect_ratio or 1

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from dataclasses import asdict
 from typing import Any
 
-from mpegdc.analysis import Analysis
 from mpegdc.exports.editing import chapter_titles, clips, describe
 from mpegdc.exports.media import doubts_of_link, media_of
-from mpegdc.exports.timecode import Counter, with_timecode
-from mpegdc.transitions import Transition
+from mpegdc.results.analysis import Analysis
+from mpegdc.results.timecode import Counter, with_timecode
+from mpegdc.results.transitions import Transition
 
 Node = dict[str, Any]
 

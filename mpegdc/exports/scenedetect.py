@@ -6,10 +6,10 @@ It takes a frame's number for its time multiplied by a constant rate.
 from collections.abc import Iterator
 from dataclasses import replace
 
-from mpegdc.analysis import Analysis
 from mpegdc.exports.editing import clips
 from mpegdc.exports.media import media_of
-from mpegdc.text import clock
+from mpegdc.files.safe_text import clock
+from mpegdc.results.analysis import Analysis
 
 _HEADER = (
     "Scene Number,Start Frame,Start Timecode,Start Time (seconds),End Frame,End Timecode,End Time (seconds),"

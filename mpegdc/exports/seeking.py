@@ -8,8 +8,8 @@ import math
 from collections.abc import Callable, Iterable
 from fractions import Fraction
 
-from mpegdc.analysis import Analysis
-from mpegdc.text import clock
+from mpegdc.files.safe_text import clock
+from mpegdc.results.analysis import Analysis
 
 # To what these containers round their timestamps. The timeline holds the frame rate's exact times instead.
 _STAMPS_PER_SECOND = {"matroska,webm": 1000, "flv": 1000, "mpegts": 90000, "mpeg": 90000}

@@ -1,8 +1,8 @@
 """A line for each shot, numbered from 1 as the files of `split` and `thumbnails` are."""
 
-from mpegdc.analysis import Analysis
 from mpegdc.exports.seeking import clock_for, seek_time
 from mpegdc.exports.table import aligned, summary, title
+from mpegdc.results.analysis import Analysis
 
 _HEADINGS = ("shot", "start time", "end time", "length", "start", "end", "frames", "begins with")
 _ALIGNMENTS = "><<<>>><"

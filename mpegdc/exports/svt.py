@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from mpegdc.analysis import Analysis
 from mpegdc.exports import encoders
-from mpegdc.positions import PositionLike
+from mpegdc.results.analysis import Analysis
+from mpegdc.results.position_parsing import PositionLike
 
 _LIST_BYTES = 2048
 

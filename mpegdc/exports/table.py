@@ -4,10 +4,10 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import get_args
 
-from mpegdc.analysis import Analysis
 from mpegdc.exports.seeking import clock_for, seek_time
-from mpegdc.text import clock, counted, hex_colour, printable
-from mpegdc.transitions import Kind, Transition
+from mpegdc.files.safe_text import clock, counted, hex_colour, printable
+from mpegdc.results.analysis import Analysis
+from mpegdc.results.transitions import Kind, Transition
 
 _HEADINGS = ("time", "kind", "pre", "post", "confidence", "details")
 _ALIGNMENTS = "<<>>><"

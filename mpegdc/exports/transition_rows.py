@@ -2,11 +2,11 @@
 
 import json
 
-from mpegdc.analysis import Analysis
-from mpegdc.exports.result import transition_record
-from mpegdc.text import hex_colour
-from mpegdc.timeline import Timeline
-from mpegdc.transitions import Transition
+from mpegdc.files.safe_text import hex_colour
+from mpegdc.results.analysis import Analysis
+from mpegdc.results.saved import transition_record
+from mpegdc.results.timeline import Timeline
+from mpegdc.results.transitions import Transition
 
 
 def render_csv(analysis: Analysis) -> str:

@@ -4,9 +4,9 @@ import html
 import os
 from collections.abc import Iterable, Iterator
 
-from mpegdc.analysis import Analysis
-from mpegdc.text import printable
-from mpegdc.timing import Timing, processor
+from mpegdc.files.safe_text import printable
+from mpegdc.results.analysis import Analysis
+from mpegdc.results.stopwatch import Timing, processor
 
 SYSTEM = "mpegdc"
 _TYPES = {"cut": "CUT", "dissolve": "DIS", "fade": "FOI", "wipe": "OTH"}

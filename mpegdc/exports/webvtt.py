@@ -4,9 +4,9 @@ import math
 from fractions import Fraction
 from itertools import pairwise
 
-from mpegdc.analysis import Analysis
 from mpegdc.exports.editing import chapter_edges, chapter_titles
-from mpegdc.text import clock
+from mpegdc.files.safe_text import clock
+from mpegdc.results.analysis import Analysis
 
 
 def render(analysis: Analysis) -> str:

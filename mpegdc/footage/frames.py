@@ -10,7 +10,6 @@ from itertools import islice
 import av
 import numpy as np
 
-from mpegdc.analysis import Analysis
 from mpegdc.errors import FormatError
 from mpegdc.footage.index import FrameIndex, Survey
 from mpegdc.limits import MAX_PICTURE_PIXELS
@@ -19,6 +18,7 @@ from mpegdc.readers.container import Container, Packet
 from mpegdc.readers.decoding import Decoded, Decoder
 from mpegdc.readers.lost_frames import with_lost_frames
 from mpegdc.readers.source import Source
+from mpegdc.results.analysis import Analysis
 
 Numbered = tuple[int, av.VideoFrame]
 

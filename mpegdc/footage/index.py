@@ -11,10 +11,10 @@ from itertools import islice
 import numpy as np
 from numpy.typing import NDArray
 
-from mpegdc.readers.clock import NO_STAMP as NO_STAMP
 from mpegdc.readers.container import Container
 from mpegdc.readers.engine import MPEG_CODECS
 from mpegdc.readers.mpeg_headers import HeaderReader
+from mpegdc.readers.timestamps import NO_STAMP as NO_STAMP
 
 Integers = NDArray[np.int64]
 

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any, Protocol
 
 from mpegdc.limits import MAX_LOST_RUN
 from mpegdc.readers import framing
-from mpegdc.readers.clock import Stamps, Start
 from mpegdc.readers.source import Source
+from mpegdc.readers.timestamps import Stamps, Start
 
 if TYPE_CHECKING:
     import av

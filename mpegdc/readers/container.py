@@ -13,7 +13,6 @@ from mpegdc.errors import FormatError, OptionError
 from mpegdc.limits import MAX_PICTURE_BYTES, MAX_PICTURE_PIXELS, check_picture_bytes, check_picture_size
 from mpegdc.readers import error_log, pid_changes
 from mpegdc.readers.audit import Audit
-from mpegdc.readers.clock import Stamps, Start
 from mpegdc.readers.diagnosis import (
     SCRAMBLED,
     UNKNOWN_FORMAT,
@@ -27,6 +26,7 @@ from mpegdc.readers.engine import MPEG_CODECS
 from mpegdc.readers.feed import Feed
 from mpegdc.readers.orientation import UPRIGHT, Orientation, orientation_of
 from mpegdc.readers.source import Source
+from mpegdc.readers.timestamps import Stamps, Start
 
 if TYPE_CHECKING:
     from av.video.stream import VideoStream

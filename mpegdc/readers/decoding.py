@@ -12,10 +12,10 @@ from av.video.codeccontext import VideoCodecContext
 from mpegdc.limits import MAX_PICTURE_PIXELS, check_expansion, check_picture_size
 from mpegdc.readers import error_log
 from mpegdc.readers.audit import MAX_PLACEHOLDER_BYTES
-from mpegdc.readers.clock import Stamps
 from mpegdc.readers.container import Container, Packet
 from mpegdc.readers.engine import MPEG_CODECS
 from mpegdc.readers.mpeg_headers import HeaderReader
+from mpegdc.readers.timestamps import Stamps
 
 CODECS_WITH_VECTORS = {*MPEG_CODECS, "mpeg4", "h261", "h263", "h263p", "h264", "flv1"}
 CODECS_WITH_VECTORS |= {"msmpeg4v1", "msmpeg4v2", "msmpeg4v3", "wmv1", "wmv2"}

@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Literal, Protocol, TypeAlias
 
 import numpy as np
 
-from mpegdc.readers.batch import Batch, VideoInfo
-from mpegdc.readers.clock import Clock, Stamped, Start
+from mpegdc.readers.batch import Batch
 from mpegdc.readers.orientation import Orientation
+from mpegdc.readers.timestamps import Clock, Stamped, Start
+from mpegdc.results.video_info import VideoInfo
 
 if TYPE_CHECKING:
     from mpegdc.readers.audit import Audit

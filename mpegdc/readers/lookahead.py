@@ -12,7 +12,7 @@ from typing import TypeVar
 
 from mpegdc._core import Run
 from mpegdc.errors import Error
-from mpegdc.readers.clock import Stamped
+from mpegdc.readers.timestamps import Stamped
 
 Result = TypeVar("Result")
 

@@ -4,7 +4,7 @@ import re
 from fractions import Fraction
 from typing import NamedTuple
 
-from mpegdc.readers.clock import timecode_label
+from mpegdc.readers.timestamps import timecode_label
 
 _SEQUENCE = re.compile(rb"\x00\x00\x01\xb3(...)...(.)", re.DOTALL)
 _SEQUENCE_EXTENSION = re.compile(rb"\x00\x00\x01\xb5[\x10-\x1f](..)..(.)", re.DOTALL)

@@ -10,12 +10,12 @@ import numpy as np
 
 from mpegdc import _core, limits
 from mpegdc.errors import FormatError
-from mpegdc.readers.batch import VideoInfo
-from mpegdc.readers.clock import NO_STAMP, Clock, Stamped, Stamps, Start, frame_rate, timecode_label
 from mpegdc.readers.diagnosis import is_scrambled, several_streams
 from mpegdc.readers.engine import BatchSize, empty_batch, frames_per_batch, usable_cores
 from mpegdc.readers.orientation import UPRIGHT, Orientation
 from mpegdc.readers.source import Source
+from mpegdc.readers.timestamps import NO_STAMP, Clock, Stamped, Stamps, Start, frame_rate, timecode_label
+from mpegdc.results.video_info import VideoInfo
 
 if TYPE_CHECKING:
     from mpegdc.readers.container import Container

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from itertools import accumulate
 from typing import IO
 
-from mpegdc.text import printable
+from mpegdc.files.safe_text import printable
 
 # Part 0 is a title's menu.
 _DVD_PART = re.compile(r"(VTS_\d\d_)[1-9](\.VOB)", re.IGNORECASE)

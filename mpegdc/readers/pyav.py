@@ -9,8 +9,7 @@ from numpy.typing import NDArray
 
 from mpegdc.limits import check_picture_size
 from mpegdc.readers.audit import Audit
-from mpegdc.readers.batch import Batch, MacroblockType, VideoInfo
-from mpegdc.readers.clock import NO_STAMP, Clock, Stamped, Stamps, frame_rate
+from mpegdc.readers.batch import Batch, MacroblockType
 from mpegdc.readers.container import Container
 from mpegdc.readers.decoding import CODECS_WITH_VECTORS, Decoded, Decoder
 from mpegdc.readers.engine import BatchSize, empty_batch, frames_per_batch
@@ -18,6 +17,8 @@ from mpegdc.readers.lost_frames import with_lost_frames
 from mpegdc.readers.orientation import Orientation, orientation_of
 from mpegdc.readers.pictures import PlaneReader, layout_of, read_vectors
 from mpegdc.readers.source import Source
+from mpegdc.readers.timestamps import NO_STAMP, Clock, Stamped, Stamps, frame_rate
+from mpegdc.results.video_info import VideoInfo
 
 # By FFmpeg's number: none, I, P, B, then sprite, switching I, switching P and intra-coded B.
 _PICTURE_TYPES = "PIPBPIPB"

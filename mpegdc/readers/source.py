@@ -8,9 +8,9 @@ from contextlib import ExitStack
 from typing import IO, TypeAlias, cast
 
 from mpegdc.errors import FileError, FormatError, MissingFileError, OptionError
+from mpegdc.files.safe_text import printable
 from mpegdc.readers.diagnosis import NOT_JOINABLE, SELF_CONTAINED, kind_of_container
 from mpegdc.readers.parts import JoinedFile
-from mpegdc.text import printable
 
 AnyPath: TypeAlias = str | bytes | os.PathLike[str] | os.PathLike[bytes]
 PathOrFile: TypeAlias = AnyPath | Sequence[AnyPath] | IO[bytes]

@@ -7,14 +7,15 @@ from fractions import Fraction
 from numbers import Integral
 
 from mpegdc.errors import DamageError, Error, FormatError, OptionError
-from mpegdc.readers.batch import Batch, Splice, VideoInfo
-from mpegdc.readers.clock import Stamped
+from mpegdc.readers.batch import Batch, Splice
 from mpegdc.readers.damage import MAX_RANGES, DamageLog
 from mpegdc.readers.engine import MPEG_CODECS, BatchSize, Engine
 from mpegdc.readers.native import UnsupportedError, open_demuxed, open_direct
 from mpegdc.readers.orientation import Orientation
 from mpegdc.readers.parts import parts_left_out
 from mpegdc.readers.source import PathOrFile, Source
+from mpegdc.readers.timestamps import Stamped
+from mpegdc.results.video_info import VideoInfo
 
 ENGINES = ("auto", "native", "pyav")
 

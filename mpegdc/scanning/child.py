@@ -11,11 +11,11 @@ from typing import BinaryIO, NoReturn
 
 from mpegdc import __version__
 from mpegdc.errors import Error
-from mpegdc.exports.result import dumps, to_document
 from mpegdc.pipeline import detect
+from mpegdc.results.saved import dumps, to_document
+from mpegdc.results.stopwatch import processor
 from mpegdc.scanning.folder import result_name, stamp
 from mpegdc.scanning.records import Job, Outcome, Record, failure
-from mpegdc.timing import processor
 
 _STANDARD_INPUT, _STANDARD_OUTPUT = 0, 1
 

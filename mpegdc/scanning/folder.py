@@ -17,10 +17,10 @@ from dataclasses import asdict, fields, replace
 from typing import Any, TextIO
 
 from mpegdc.errors import Error, FileError, FormatError, OptionError
-from mpegdc.output import text_output, write_text
+from mpegdc.files.output import text_output, write_text
+from mpegdc.files.safe_text import counted, csv_cell
+from mpegdc.files.text_input import as_file_name, as_text, read_text
 from mpegdc.scanning.records import Job, Outcome, Record
-from mpegdc.text import counted, csv_cell
-from mpegdc.textfiles import as_file_name, as_text, read_text
 
 VERSION = 1
 MANIFEST = "scan.json"

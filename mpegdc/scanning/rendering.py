@@ -7,13 +7,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from typing import TYPE_CHECKING, TextIO
 
+from mpegdc.files.safe_text import clock, counted, printable
+from mpegdc.files.text_input import as_text
 from mpegdc.scanning.folder import SUMMARY, VERSION, ScanFolder, totals, write_summary
 from mpegdc.scanning.records import Record
-from mpegdc.text import clock, counted, printable
-from mpegdc.textfiles import as_text
 
 if TYPE_CHECKING:
-    from mpegdc.analysis import Analysis
+    from mpegdc.results.analysis import Analysis
 
 FORMATS = ("table", "json", "csv", "trecvid", "master-shots")
 _KINDS = ("cut", "dissolve", "fade", "wipe")
@@ -45,7 +45,7 @@ def _overview(folder: ScanFolder, records: Sequence[Record]) -> str:
 
 def _submission(folder: ScanFolder, records: Sequence[Record], system: str) -> Iterator[str]:
     from mpegdc.exports import trecvid
-    from mpegdc.timing import Timing
+    from mpegdc.results.stopwatch import Timing
 
     total = totals(records)
     machines = "; ".join(sorted({record.processor for record in records})) or "unknown"
@@ -61,7 +61,7 @@ def _master_shots(folder: ScanFolder, records: Sequence[Record]) -> Iterator[str
 
 def _named_results(folder: ScanFolder, records: Sequence[Record]) -> Iterator[tuple[str, "Analysis"]]:
     """Videos go by their file names, and namesakes by their paths from the folder that holds them all."""
-    from mpegdc.saved import load
+    from mpegdc.results.saved import load
 
     namesakes = defaultdict(list)
     for record in records:

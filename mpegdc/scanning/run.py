@@ -8,12 +8,12 @@ from dataclasses import dataclass, replace
 from itertools import chain
 from typing import Any, Protocol
 
+from mpegdc.files.safe_text import counted, printable, some_names
+from mpegdc.files.text_input import as_file_name, as_text
 from mpegdc.readers.engine import usable_cores
 from mpegdc.scanning.executors import Outcomes, run_locally, run_on_cluster
 from mpegdc.scanning.folder import ScanFolder, as_stored
 from mpegdc.scanning.records import Job, Outcome, Record, failure
-from mpegdc.text import counted, printable, some_names
-from mpegdc.textfiles import as_file_name, as_text
 
 
 class Listener(Protocol):

@@ -12,8 +12,9 @@ from numpy.typing import NDArray
 import mpegdc
 from mpegdc.detectors.auto.model import CLASSES
 from mpegdc.features.learned import FeatureStream
-from mpegdc.readers.batch import Batch, VideoInfo
+from mpegdc.readers.batch import Batch
 from mpegdc.readers.engine import empty_batch
+from mpegdc.results.video_info import VideoInfo
 from training.auto.material import Material, Recipe
 from training.scoring import Span
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mpegdc.detectors.auto.model import CLASSES
-from mpegdc.detectors.series import true_runs
+from mpegdc.detectors.common.series import true_runs
 
 NONE, CUT, DISSOLVE, FADE, WIPE = range(len(CLASSES))
 

@@ -11,9 +11,9 @@ from mpegdc.detectors.auto.candidates import CUT, DISSOLVE, FADE, LONGEST, Candi
 from mpegdc.detectors.auto.damage import DamageGuard
 from mpegdc.detectors.auto.history import History
 from mpegdc.detectors.auto.model import FLASH, Model
-from mpegdc.detectors.series import mix_of, true_runs
+from mpegdc.detectors.common.series import mix_of, true_runs
 from mpegdc.features.learned import FeatureStream, Rows
-from mpegdc.transitions import Flash, Transition
+from mpegdc.results.transitions import Flash, Transition
 
 if TYPE_CHECKING:
     from mpegdc.readers.batch import Batch

@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mpegdc.detectors.auto.history import LUMA_ROWS
-from mpegdc.detectors.series import mix_of, rgb_of
-from mpegdc.transitions import Direction
+from mpegdc.detectors.common.series import mix_of, rgb_of
+from mpegdc.results.transitions import Direction
 
 _CLEAN_FIT = 0.02
 """The error, in frames of the rise for each frame of context, up to which a fit does as well as the network."""

@@ -1,0 +1,86 @@
+"""Puts the data, the style and the scripts into one page."""
+
+import hashlib
+import html
+import json
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+from importlib.resources import files
+from string import Template
+
+from mpegdc.evaluation import Matching
+from mpegdc.files.safe_text import printable
+from mpegdc.reporting.items import Item
+from mpegdc.reporting.motion import MotionFields
+from mpegdc.reporting.packing import base64
+from mpegdc.reporting.signals import Signals
+from mpegdc.results.analysis import Analysis
+from mpegdc.results.transitions import Transition
+
+_SCRIPTS = ("model.js", "lanes.js", "timeline.js", "list.js", "motion.js", "main.js")
+
+
+def render_page(
+    analysis: Analysis,
+    *,
+    signals: Signals,
+    motion: MotionFields,
+    items: Sequence[Item],
+    pictures: Mapping[int, str],
+    matching: Matching[Transition] | None,
+    warnings: Sequence[str],
+) -> str:
+    data = {
+        "start": analysis.start,
+        "end": analysis.end,
+        "secondsPerTick": float(analysis.timeline.time_base),
+        "startOffset": float(analysis.info.start_offset),
+        "runs": analysis.timeline.runs,
+        "facts": _facts(analysis),
+        "figures": _figures(analysis, matching),
+        "warnings": [printable(warning) for warning in warnings],
+        "labelled": matching is not None,
+        "items": [asdict(item) for item in items],
+        "flashes": [(flash.first, flash.last) for flash in analysis.flashes],
+        "curves": signals.curves(),
+        "images": signals.images(),
+        "motion": motion.packed(),
+        "pictures": pictures,
+    }
+    script = "\n".join(map(_asset, _SCRIPTS))
+    digest = base64(hashlib.sha256(script.encode()).digest())
+    return Template(_asset("page.html")).substitute(
+        # The browser then runs this script alone, and makes no request.
+        policy=f"default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'sha256-{digest}'",
+        title=html.escape(printable(os.path.basename(analysis.source))),
+        style=_asset("page.css"),
+        data=json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
+        script=script,
+    )
+
+
+def _asset(name: str) -> str:
+    return (files("mpegdc.reporting") / "assets" / name).read_text(encoding="utf-8")
+
+
+def _facts(analysis: Analysis) -> list[str]:
+    info = analysis.info
+    return [
+        printable(info.codec),
+        f"{info.width}\N{MULTIPLICATION SIGN}{info.height}",
+        f"{float(info.frame_rate):.5g} fps",
+        f"method {printable(analysis.method)}",
+        f"{printable(analysis.engine)} engine",
+    ]
+
+
+def _figures(analysis: Analysis, matching: Matching[Transition] | None) -> list[tuple[str, str]]:
+    figures = [("frames", f"{analysis.frames:,}"), ("shots", f"{len(analysis.shots):,}")]
+    if analysis.flashes:
+        figures.append(("flashes", f"{len(analysis.flashes):,}"))
+    if matching:
+        hits = len(matching.hits)
+        for name, errors in (("recall", matching.misses), ("precision", matching.false_alarms)):
+            figures.append((name, f"{hits / (hits + len(errors)):.3f}" if hits or errors else "n/a"))
+    return figures
