@@ -231,14 +231,7 @@ def test_a_default_run_imports_only_what_it_uses():
     modules = set(after_main(DEMO, "--end", 25, report="*sys.modules"))
     assert "mpegdc.exports.table" in modules
     heavy = {"av", "scipy", "torch", "distributed", "PIL", "multiprocessing", "subprocess", "csv", "xml", "numpy.ma"}
-    ours = {
-        "results.saved",
-        "readers.cropping",
-        "features.per_frame",
-        "evaluation",
-        "results.saved",
-        "detectors.fourier",
-    }
+    ours = {"results.saved", "readers.cropping", "features.per_frame", "evaluation", "detectors.fourier"}
     assert not modules & {*heavy, *(f"mpegdc.{name}" for name in ours), *(f"mpegdc.cli.{name}" for name in COMMANDS)}
 
 
