@@ -135,10 +135,11 @@ class Audit:
     def _stated_end(self) -> Fraction | None:
         container = self._container
         if container.format == "avi":
-            length = self._stated_packets if self._stated_packets < _UNKNOWN_AVI_LENGTH else None
-        else:
-            length = self._stated_length
-        return (self._stream_start + length) * container.time_base if length else self._file_seconds
+            is_known = 0 < self._stated_packets < _UNKNOWN_AVI_LENGTH
+            return (self._stream_start + self._stated_packets) * container.time_base if is_known else None
+        if self._stated_length:
+            return (self._stream_start + self._stated_length) * container.time_base
+        return self._file_seconds
 
     def _slack(self) -> float:
         return self._frame * (1.5 if self._container.format == "avi" else 0.5)

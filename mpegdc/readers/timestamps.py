@@ -212,17 +212,16 @@ class Clock:
         stamps, ends = next_stamps[frames], (self._now + durations.cumsum())[frames]
         if self._origin is None:
             self._origin = self._ticks(int(stamps[0])) - int(ends[0])
-        departs = np.abs(stamps * float(self._stamp_ticks) - float(self._origin) - ends) > self._allowance()
-        if not departs.any():
-            return
-        added = 0
-        rest = slice(int(departs.argmax()), None)
-        for frame, stamp, end in zip(frames[rest].tolist(), stamps[rest].tolist(), ends[rest].tolist(), strict=True):
-            lateness = self._ticks(stamp) - self._origin - end - added
+        origins = stamps * float(self._stamp_ticks) - ends  # What each timestamp says of our time 0.
+        added = index = 0
+        while (departs := np.abs(origins[index:] - float(self._origin + added)) > self._allowance()).any():
+            index += int(departs.argmax())
+            frame, nominal = int(frames[index]), int(durations[frames[index]])
+            lateness = self._ticks(int(stamps[index])) - self._origin - int(ends[index]) - added
             if abs(lateness) > self._allowance():
-                nominal = int(durations[frame])
                 durations[frame] = duration = self._duration(frame, nominal, lateness)
                 added += duration - nominal
+            index += 1
 
     def _duration(self, frame: int, nominal: int, lateness: int) -> int:
         """Of a frame whose successor's timestamp comes `lateness` ticks after the frame's nominal end."""

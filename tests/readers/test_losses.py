@@ -165,3 +165,24 @@ def test_a_dropout_anywhere_in_a_group(long_broadcast, engine, first, packets):
     analysis = detect(long_broadcast[: places[first] + 188] + long_broadcast[places[first + packets] :], engine=engine)
     assert (analysis.frames, analysis.timeline.time(120), cuts_of(analysis)) == (120, Fraction(120, 25), [12, 100])
     assert analysis.warnings
+
+
+class Unseekable:
+    def __init__(self):
+        self.data = bytearray()
+
+    def write(self, data):
+        self.data += data
+
+
+@pytest.mark.parametrize("container", ["avi", "mxf", "matroska", "flv"])
+def test_a_file_that_was_written_to_a_pipe_states_no_length(container):
+    source, file = video("mov", "libx264" if container == "flv" else "mpeg2video"), Unseekable()
+    with av.open(io.BytesIO(source)) as original, av.open(file, "w", format=container) as output:
+        stream = output.add_stream_from_template(original.streams.video[0])
+        stream.time_base = Fraction(1, 25)
+        for packet in original.demux(video=0):
+            if packet.size:
+                packet.stream = stream
+                output.mux(packet)
+    assert detect(bytes(file.data), strict=True).frames == FRAMES
