@@ -1,6 +1,6 @@
 PYTHON ?= python
 
-.PHONY: build test lint
+.PHONY: build test lint manual
 
 build:
 	$(PYTHON) setup.py --quiet build_ext --inplace
@@ -13,3 +13,7 @@ lint:
 	$(PYTHON) -m ruff format --check .
 	$(PYTHON) -m mypy
 	lint-imports --no-cache
+
+# Rewrites what the manual says that its examples print. PAGES=docs/shots.md does one page.
+manual:
+	$(PYTHON) -m docs.examples $(PAGES)
