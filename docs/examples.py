@@ -1,10 +1,11 @@
-"""Runs the examples of the manual, and rewrites what the pages say that they print: `python -m docs.examples [PAGE...]`.
+"""Runs the manual's examples. `python -m docs.examples [PAGE...]` rewrites what the pages say that they print.
 
 A `console` block holds commands after `$ `, each followed by its output. A `python` block's output is the `text` block
 right after it. An example that is shown without output need only succeed. In an output, `...` stands for any lines, or
 within a line for any text; an output that is nothing but `...` is still to be filled in.
 
-A page's examples run in order, in a folder of their own that holds a copy of `fixtures/`.
+A page's examples run in order, in a folder of their own that holds a copy of `fixtures/`. Blocks that are
+marked `sh` or `py` are not run.
 """
 
 import os
@@ -122,6 +123,7 @@ def _run(example: Example, names: dict[str, Any]) -> Outcome:
         status, printed = _in_a_shell(example.code)
     else:
         status, printed = _in_this_process(lambda: main(shlex.split(example.code, comments=True)[1:]))
+    printed = printed.replace(os.getcwd(), GAP)
     return Outcome(example, "".join(f"{line.rstrip()}\n" for line in printed.splitlines()), status)
 
 

@@ -1,6 +1,9 @@
 """The manual's examples print what it shows, and its links lead somewhere."""
 
 import re
+import shutil
+import subprocess
+import sys
 
 import pytest
 
@@ -64,3 +67,19 @@ def test_a_stale_output_is_noticed_and_rewritten_with_its_gaps():
     sound = page.partition("```console")[0]
     assert refreshed(sound.format("a 2")) == sound.format("a 1")
     assert not matches("a\n", "a\nb\n")
+
+
+def test_a_format_and_a_method_can_be_added_as_contributing_says(tmp_path, fixtures):
+    guide = text_of(ROOT / "CONTRIBUTING.md")
+    shutil.copytree(ROOT / "mpegdc", tmp_path / "mpegdc")
+    for path, code in re.findall(r"Write `(\S+)`:\n\n```python\n(.*?)```", guide, re.DOTALL):
+        (tmp_path / path).write_text(code, encoding="utf-8")
+    formats, line = re.search(r"line to `FORMATS` in `(\S+)`.*?\n\n(.*?\n)", guide, re.DOTALL).groups()
+    name, methods = re.search(r"Add `(\S+)` to `METHODS` in\s`(\S+)`", guide).groups()
+    for path, opening, entry in ((formats, "FORMATS = {\n", line), (methods, "METHODS = (", f"{name}, ")):
+        registry = tmp_path / path
+        registry.write_text(text_of(registry).replace(opening, opening + entry), encoding="utf-8")
+
+    command = [sys.executable, "-m", "mpegdc", fixtures / "demo.mpg", "--method", "jump", "--format", "audacity"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=120)
+    assert done.stdout.startswith("0.000000\t2.000000\tShot 1\n"), done.stderr

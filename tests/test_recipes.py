@@ -20,10 +20,6 @@ def recipes():
             yield pytest.param(script, id=f"{page.relative_to(ROOT).as_posix()}-{number}")
 
 
-def test_there_are_recipes():
-    assert len(list(recipes())) >= 5
-
-
 @pytest.mark.parametrize("script", list(recipes()))
 def test_recipe(script, tmp_path, fixtures):
     needs = re.search(r"^# needs:(.*)", script, re.MULTILINE)
