@@ -136,6 +136,7 @@ def analyse(
     return Analysis(
         source=reading.video.name,
         parts=reading.video.parts,
+        video_stream=None if settings.video_stream is None else int(settings.video_stream),
         info=reading.video.info,
         engine=reading.video.engine,
         method=settings.method,

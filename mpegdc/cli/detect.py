@@ -9,7 +9,7 @@ from mpegdc.cli.console import warn
 from mpegdc.cli.inputs import analysis_of, is_saved, joined_source
 from mpegdc.cli.targets import misleading_names, targets_of
 from mpegdc.files.output import check_output, write_text
-from mpegdc.results.formats import FORMATS, doubts, render
+from mpegdc.results.formats import FORMATS, doubts
 
 _EXAMPLES = """\
 Examples:
@@ -87,7 +87,7 @@ def run(arguments: argparse.Namespace) -> int:
         analysis = live.print_and_keep(arguments, live_paths, per_frame=per_frame)
     else:
         analysis = analysis_of(arguments, per_frame=per_frame)
-    texts = [render(analysis, target.format, **target.options) for target in targets]
+    texts = [analysis.export(target.format, **target.options) for target in targets]
     for target, text in zip(targets, texts, strict=True):
         if not arguments.quiet:
             warn(doubts(analysis, target.format, text))

@@ -2,13 +2,15 @@
 
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import cached_property
 from itertools import pairwise
+from operator import is_
 from typing import Any
 
 from numpy.typing import NDArray
 
 from mpegdc.files.output import PathName, write_text
+from mpegdc.files.safe_text import clock, counted, printable
+from mpegdc.results.corrections import settled
 from mpegdc.results.formats import render
 from mpegdc.results.stopwatch import Timing
 from mpegdc.results.timeline import Timeline
@@ -25,6 +27,10 @@ class Shot:
         pure_end: The frame after the last such; there is always at least one.
         start_time: Seconds from frame 0 to the start of frame `start`.
         end_time: Likewise to the start of frame `end`.
+        frames: How many it has.
+        start_seconds: `start_time` as a float, which tables and plots can use.
+        end_seconds: Likewise `end_time`.
+        duration: Its length in seconds, as a float.
     """
 
     start: int
@@ -33,6 +39,19 @@ class Shot:
     pure_end: int
     start_time: Fraction
     end_time: Fraction
+    # Fields and not properties, so that pandas makes columns of them.
+    frames: int = field(init=False, repr=False, compare=False)
+    start_seconds: float = field(init=False, repr=False, compare=False)
+    end_seconds: float = field(init=False, repr=False, compare=False)
+    duration: float = field(init=False, repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        vars(self).update(
+            frames=self.end - self.start,
+            start_seconds=float(self.start_time),
+            end_seconds=float(self.end_time),
+            duration=float(self.end_time - self.start_time),
+        )
 
 
 def boundary(transition: Transition) -> int:
@@ -41,13 +60,17 @@ def boundary(transition: Transition) -> int:
     return min(max((first + last + 1) // 2, transition.pre + 1), transition.post)
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(kw_only=True, repr=False)
 class Analysis:
     """What was found in a video. Frame numbers and times are the file's, also if only a part was analysed.
+
+    To correct it, change `transitions` as any list. When the shots or an export are next asked for, the list is put in
+    order of time, and an impossible transition raises `OptionError`.
 
     Attributes:
         source: The video's name.
         parts: The names of all its files, the first included, if several were joined; otherwise none.
+        video_stream: Which of the file's video streams it is of, if one was chosen.
         engine: "native" or "pyav".
         timeline: The time of every frame from 0 to `end`.
         start: The first frame that was analysed.
@@ -55,6 +78,7 @@ class Analysis:
         lost: The stretches of frames that only stand in for lost ones, and that a decoder will not deliver.
         per_frame: If asked for, an array each of "picture_type", "bits", "motion_activity" and "spatial_complexity".
         timing: How long the analysis took; None in a loaded result.
+        loaded_from: The file from which it was loaded, if any. The video is also looked for beside that.
     """
 
     source: str
@@ -63,6 +87,7 @@ class Analysis:
     method: str
     timeline: Timeline
     parts: tuple[str, ...] = ()
+    video_stream: int | None = None
     start: int = 0
     transitions: list[Transition] = field(default_factory=list)
     flashes: list[Flash] = field(default_factory=list)
@@ -70,6 +95,11 @@ class Analysis:
     lost: list[range] = field(default_factory=list)
     per_frame: dict[str, NDArray[Any]] | None = field(default=None, compare=False, repr=False)
     timing: Timing | None = field(default=None, compare=False, repr=False)
+    loaded_from: str | None = field(default=None, compare=False, repr=False)
+
+    def __post_init__(self) -> None:
+        self._shots: list[Shot] = []
+        self._shots_made_from: list[object] = []
 
     @property
     def end(self) -> int:
@@ -81,21 +111,54 @@ class Analysis:
         """How many frames were analysed."""
         return self.end - self.start
 
-    @cached_property
+    @property
     def shots(self) -> list[Shot]:
         """One more than there are transitions. They cover every frame from `start` to `end` exactly once."""
+        self._settle()
+        return list(self._shots)
+
+    def _settle(self) -> None:
+        """Brings the shots up to date with the transitions, if those have changed."""
+        if not isinstance(self.transitions, list):
+            self.transitions = list(self.transitions)
+        now, before = self._ingredients(), self._shots_made_from
+        if len(now) == len(before) and all(map(is_, now, before)):
+            return
+        self.transitions[:] = settled(self.transitions, range(self.start, self.end))
         edges = [self.start, *map(boundary, self.transitions), self.end]
         pure_starts = [self.start, *(transition.post for transition in self.transitions)]
         pure_ends = [*(transition.pre + 1 for transition in self.transitions), self.end]
-        return [
+        self._shots = [
             Shot(start, end, pure_start, pure_end, self.timeline.time(start), self.timeline.time(end))
             for (start, end), pure_start, pure_end in zip(pairwise(edges), pure_starts, pure_ends, strict=True)
         ]
+        self._shots_made_from = self._ingredients()
+
+    def _ingredients(self) -> list[object]:
+        return [self.start, self.timeline, *self.transitions]
 
     def export(self, format: str, **options: object) -> str:
         """The text of a `--format`. Options are named as on the command line: `export("qpfile", max_keyint="2s")`."""
+        self._settle()
         return render(self, format, **options)
 
     def save(self, path: PathName) -> None:
         """Write the JSON that `mpegdc.load` reads, whole or not at all."""
         write_text(path, self.export("json"), inputs=[self.source, *self.parts])
+
+    def __repr__(self) -> str:
+        return f"<Analysis of {self._summary()}>"
+
+    def _repr_html_(self) -> str:
+        from mpegdc.results.notebook import notebook_view
+
+        self._settle()
+        frames = range(self.start, self.end)
+        return notebook_view(self._summary(), self.transitions, frames, self.timeline, self.warnings)
+
+    def _summary(self) -> str:
+        duration = clock(self.timeline.time(self.end) - self.timeline.time(self.start))
+        facts = [counted(len(self.transitions) + 1, "shot"), counted(self.frames, "frame"), duration]
+        if self.warnings:
+            facts.append(counted(len(self.warnings), "warning"))
+        return f"{printable(self.source)}: {', '.join(facts)}"

@@ -8,7 +8,7 @@ import math
 import os
 import re
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from fractions import Fraction
 from typing import Any, BinaryIO, NoReturn, get_args
 
@@ -22,7 +22,7 @@ from mpegdc.files.safe_text import looks_like_json, printable
 from mpegdc.results.analysis import Analysis, Shot
 from mpegdc.results.position_parsing import SMPTE_TIMECODE
 from mpegdc.results.timeline import Timeline
-from mpegdc.results.transitions import Direction, Flash, Kind, Transition
+from mpegdc.results.transitions import EFFECT_NAME, Direction, Flash, Kind, Transition
 from mpegdc.results.video_info import VideoInfo
 
 # New fields may be added under the same number. It rises only if an older release would misread the file.
@@ -35,6 +35,7 @@ _CHUNK_BYTES = 1 << 20
 
 def to_document(analysis: Analysis) -> dict[str, Any]:
     timeline = analysis.timeline
+    shots = analysis.shots  # First, since it puts corrected transitions in order.
     document = {
         "schema": SCHEMA,
         "generator": f"mpegdc {__version__}",
@@ -46,13 +47,15 @@ def to_document(analysis: Analysis) -> dict[str, Any]:
         "frames": analysis.frames,
         "duration": seconds(timeline.time(analysis.end) - timeline.time(analysis.start)),
         "transitions": [transition_record(transition, timeline) for transition in analysis.transitions],
-        "shots": [_shot_record(shot) for shot in analysis.shots],
+        "shots": [_shot_record(shot) for shot in shots],
         "flashes": [asdict(flash) for flash in analysis.flashes],
         "warnings": list(analysis.warnings),
         "timeline": {"time_base": _ratio(timeline.time_base), "runs": timeline.runs},
     }
     if analysis.parts:
         document["parts"] = list(analysis.parts)
+    if analysis.video_stream is not None:
+        document["video_stream"] = analysis.video_stream
     if analysis.lost:
         document["lost"] = [{"first": stretch[0], "last": stretch[-1]} for stretch in analysis.lost]
     if analysis.per_frame is not None:
@@ -98,7 +101,8 @@ def _video_record(info: VideoInfo) -> dict[str, Any]:
 
 
 def _shot_record(shot: Shot) -> dict[str, Any]:
-    return vars(shot) | {"start_time": seconds(shot.start_time), "end_time": seconds(shot.end_time)}
+    frames = {name: getattr(shot, name) for name in ("start", "end", "pure_start", "pure_end")}
+    return frames | {"start_time": seconds(shot.start_time), "end_time": seconds(shot.end_time)}
 
 
 def _ratio(number: Fraction) -> str:
@@ -115,7 +119,7 @@ def load(path: PathName | BinaryIO) -> Analysis:
     try:
         if isinstance(path, str | os.PathLike):
             with open(path, "rb") as file:
-                return from_document(_parse(file))
+                return replace(from_document(_parse(file)), loaded_from=os.fspath(path))
         return from_document(_parse(path))
     except FormatError as error:
         raise type(error)(f"{name}: {error}") from None
@@ -160,6 +164,7 @@ def from_document(document: object) -> Analysis:
         source=root["source"].text(),
         info=_video_info(root["video"]),
         parts=tuple(part.text() for part in root["parts"].items()) if "parts" in root else (),
+        video_stream=root["video_stream"].integer(0) if "video_stream" in root else None,
         engine=root["engine"].text(),
         method=root["method"].text(),
         timeline=_timeline(root["timeline"], frames.stop),
@@ -232,7 +237,7 @@ class _Value:
         return "-".join(self.text().lower().replace("_", " ").split())
 
     def effect(self) -> str | None:
-        if not re.fullmatch(r"([a-z0-9][a-z0-9-]{0,39})?", word := self.word()):
+        if not re.fullmatch(f"({EFFECT_NAME})?", word := self.word()):
             self.refuse('a short name of letters, digits and hyphens, such as "light-leak"')
         return word or None
 

@@ -5,6 +5,7 @@ from typing import Literal
 
 Kind = Literal["cut", "dissolve", "fade", "wipe"]
 Direction = Literal["left", "right", "up", "down", "up-left", "up-right", "down-left", "down-right"]
+EFFECT_NAME = "[a-z0-9][a-z0-9-]{0,39}"
 
 
 @dataclass(frozen=True)

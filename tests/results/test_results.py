@@ -67,7 +67,7 @@ def test_exports_round_trip(analysis):
 @seeded
 @given(analyses())
 def test_frames_has_a_row_for_each_frame_also_from_json(analysis):
-    analysis = type(analysis)(**vars(analysis) | {"per_frame": measures(analysis.frames)})
+    analysis = replace(analysis, per_frame=measures(analysis.frames))
     text = analysis.export("frames")
     assert reloaded(analysis.export("json")).export("frames") == text
     table = rows(text)
