@@ -144,6 +144,7 @@ def analyse(
         start=reading.start,
         transitions=transitions,
         flashes=reading.flashes,
+        near_misses=reading.near_misses,
         warnings=list(reading.video.warnings),
         lost=[range(lost.start, min(lost.stop, end)) for lost in reading.video.lost if lost.start < end],
         timing=reading.stopwatch.timing(),
@@ -170,6 +171,7 @@ class Pass:
         self.timeline = Timeline(self.video.time_base)
         self.start = 0
         self.flashes: list[Flash] = []
+        self.near_misses: list[Transition] = []
         self._settings = settings
         self._progress = progress
         self._observers = observers
@@ -213,6 +215,8 @@ class Pass:
         self.flashes = [
             Flash(int(flash.first) + self.start, int(flash.last) + self.start) for flash in detector.flashes
         ]
+        # The papers' methods keep none.
+        self.near_misses = [_placed(miss, self.start) for miss in getattr(detector, "near_misses", ())]
 
     def _batches_in_range(self) -> Iterator[Batch]:
         settings, frame_rate = self._settings, self.video.info.frame_rate

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from mpegdc.files.output import PathName, write_text
 from mpegdc.files.safe_text import clock, counted, printable
 from mpegdc.results.corrections import settled
+from mpegdc.results.findings import Finding
 from mpegdc.results.formats import render
 from mpegdc.results.stopwatch import Timing
 from mpegdc.results.timeline import Timeline
@@ -75,6 +76,8 @@ class Analysis:
         timeline: The time of every frame from 0 to `end`.
         start: The first frame that was analysed.
         transitions: In order, each with `pre` at or after the `post` of the one before.
+        near_misses: Candidates whose confidence fell short of the threshold. They separate no shots.
+        decisions: What a person has judged in `mpegdc review`; `transitions` has the outcome.
         lost: The stretches of frames that only stand in for lost ones, and that a decoder will not deliver.
         per_frame: If asked for, an array each of "picture_type", "bits", "motion_activity" and "spatial_complexity".
         timing: How long the analysis took; None in a loaded result.
@@ -91,6 +94,8 @@ class Analysis:
     start: int = 0
     transitions: list[Transition] = field(default_factory=list)
     flashes: list[Flash] = field(default_factory=list)
+    near_misses: list[Transition] = field(default_factory=list)
+    decisions: list[Finding] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     lost: list[range] = field(default_factory=list)
     per_frame: dict[str, NDArray[Any]] | None = field(default=None, compare=False, repr=False)

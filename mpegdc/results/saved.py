@@ -20,6 +20,7 @@ from mpegdc.errors import FileError, FormatError, LimitError, MissingFileError
 from mpegdc.files.output import PathName
 from mpegdc.files.safe_text import looks_like_json, printable
 from mpegdc.results.analysis import Analysis, Shot
+from mpegdc.results.findings import Finding, Subject, Verdict
 from mpegdc.results.position_parsing import SMPTE_TIMECODE
 from mpegdc.results.timeline import Timeline
 from mpegdc.results.transitions import EFFECT_NAME, Direction, Flash, Kind, Transition
@@ -58,6 +59,10 @@ def to_document(analysis: Analysis) -> dict[str, Any]:
         document["video_stream"] = analysis.video_stream
     if analysis.lost:
         document["lost"] = [{"first": stretch[0], "last": stretch[-1]} for stretch in analysis.lost]
+    if analysis.near_misses:
+        document["near_misses"] = [transition_record(miss, timeline) for miss in analysis.near_misses]
+    if analysis.decisions:
+        document["decisions"] = [_decision_record(decision, timeline) for decision in analysis.decisions]
     if analysis.per_frame is not None:
         document["per_frame"] = {
             name: [None if isinstance(value, float) and math.isnan(value) else value for value in column.tolist()]
@@ -98,6 +103,12 @@ def seconds(time: Fraction) -> float:
 def _video_record(info: VideoInfo) -> dict[str, Any]:
     known = {name: value for name, value in asdict(info).items() if value is not None}
     return known | {"frame_rate": _ratio(info.frame_rate), "start_offset": float(info.start_offset)}
+
+
+def _decision_record(decision: Finding, timeline: Timeline) -> dict[str, Any]:
+    extent = {"pre": decision.pre, "post": decision.post}
+    place = transition_record(decision.transition, timeline) if decision.transition else extent
+    return {"verdict": decision.verdict, "subject": decision.subject, **place}
 
 
 def _shot_record(shot: Shot) -> dict[str, Any]:
@@ -163,14 +174,16 @@ def from_document(document: object) -> Analysis:
     return Analysis(
         source=root["source"].text(),
         info=_video_info(root["video"]),
-        parts=tuple(part.text() for part in root["parts"].items()) if "parts" in root else (),
         video_stream=root["video_stream"].integer(0) if "video_stream" in root else None,
+        parts=tuple(part.text() for part in root.optional_items("parts")),
         engine=root["engine"].text(),
         method=root["method"].text(),
         timeline=_timeline(root["timeline"], frames.stop),
         start=start,
         transitions=_transitions(root["transitions"], frames),
         flashes=[_flash(flash, frames) for flash in root["flashes"].items()],
+        near_misses=[_transition(miss, frames) for miss in root.optional_items("near_misses")],
+        decisions=[_decision(decision, frames) for decision in root.optional_items("decisions")],
         warnings=[warning.text() for warning in root["warnings"].items()],
         lost=_lost(root["lost"], frames.stop) if "lost" in root else [],
         per_frame=_per_frame(root["per_frame"], len(frames)) if "per_frame" in root else None,
@@ -206,6 +219,9 @@ class _Value:
 
     def items(self, length: int | None = None) -> list["_Value"]:
         return [_Value(item, f"{self._place}[{index}]") for index, item in enumerate(self.sequence(length))]
+
+    def optional_items(self, name: str) -> list["_Value"]:
+        return self[name].items() if name in self else []
 
     def integer(self, least: int, most: int = _MAX_INTEGER) -> int:
         if type(self.value) not in (int, float) or not least <= self.value <= most or self.value % 1:
@@ -291,25 +307,38 @@ def _timeline(saved: _Value, end: int) -> Timeline:
 def _transitions(saved: _Value, frames: range) -> list[Transition]:
     transitions: list[Transition] = []
     for record in saved.items():
-        kind = record["kind"].choice(get_args(Kind))
-        pre = record["pre"].integer(transitions[-1].post if transitions else frames.start, frames.stop - 2)
-        post = record["post"].integer(pre + 1, pre + 1 if kind == "cut" else frames.stop - 1)
-        details: dict[str, Any] = {}
-        if "confidence" in record:
-            details["confidence"] = record["confidence"].share()
-        if "colour" in record:
-            details["colour"] = tuple(level.integer(0, 255) for level in record["colour"].items(3))
-        if "solid" in record:
-            first, last = record["solid"].items(2)
-            details["solid"] = (first.integer(pre, post), last.integer(first.value, post))
-        if "direction" in record:
-            details["direction"] = record["direction"].choice(get_args(Direction))
-        if "mix" in record and record["mix"].value != []:
-            details["mix"] = tuple(weight.share() for weight in record["mix"].items(post - pre - 1))
-        if "effect" in record:
-            details["effect"] = record["effect"].effect()
-        transitions.append(Transition(kind, pre, post, **details))
+        free = range(transitions[-1].post if transitions else frames.start, frames.stop)
+        transitions.append(_transition(record, free))
     return transitions
+
+
+def _transition(record: _Value, frames: range) -> Transition:
+    kind = record["kind"].choice(get_args(Kind))
+    pre = record["pre"].integer(frames.start, frames.stop - 2)
+    post = record["post"].integer(pre + 1, pre + 1 if kind == "cut" else frames.stop - 1)
+    details: dict[str, Any] = {}
+    if "confidence" in record:
+        details["confidence"] = record["confidence"].share()
+    if "colour" in record:
+        details["colour"] = tuple(level.integer(0, 255) for level in record["colour"].items(3))
+    if "solid" in record:
+        first, last = record["solid"].items(2)
+        details["solid"] = (first.integer(pre, post), last.integer(first.value, post))
+    if "direction" in record:
+        details["direction"] = record["direction"].choice(get_args(Direction))
+    if "mix" in record and record["mix"].value != []:
+        details["mix"] = tuple(weight.share() for weight in record["mix"].items(post - pre - 1))
+    if "effect" in record:
+        details["effect"] = record["effect"].effect()
+    return Transition(kind, pre, post, **details)
+
+
+def _decision(record: _Value, frames: range) -> Finding:
+    subject, verdict = record["subject"].choice(get_args(Subject)), record["verdict"].choice(get_args(Verdict))
+    if "kind" in record or verdict != "rejected" or subject not in ("flash", "damage"):
+        return Finding.of(_transition(record, frames), subject, verdict)
+    pre = record["pre"].integer(frames.start, frames.stop - 2)
+    return Finding(subject, pre, record["post"].integer(pre + 1, frames.stop - 1), verdict=verdict)
 
 
 def _flash(saved: _Value, frames: range) -> Flash:

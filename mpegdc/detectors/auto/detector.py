@@ -7,17 +7,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mpegdc.detectors.auto import fits
-from mpegdc.detectors.auto.candidates import CUT, DISSOLVE, FADE, LONGEST, Candidate, Segmenter
+from mpegdc.detectors.auto.candidates import CUT, DISSOLVE, FADE, LONGEST, WIPE, Candidate, Segmenter
 from mpegdc.detectors.auto.damage import DamageGuard
 from mpegdc.detectors.auto.history import History
 from mpegdc.detectors.auto.model import FLASH, Model
 from mpegdc.detectors.common.series import mix_of, true_runs
 from mpegdc.features.learned import FeatureStream, Rows
-from mpegdc.results.transitions import Flash, Transition
+from mpegdc.results.transitions import Flash, Kind, Transition
 
 if TYPE_CHECKING:
     from mpegdc.readers.batch import Batch
 
+_KINDS: dict[int, Kind] = {CUT: "cut", DISSOLVE: "dissolve", FADE: "fade", WIPE: "wipe"}
 SOLID_DEVIATION = 1.25
 USUAL_LEVEL = 0.3
 """The chance at which a frame joins a candidate, unless a high sensitivity lowers it."""
@@ -31,6 +32,7 @@ def least_confidence(sensitivity: float) -> float:
 class LearnedDetector:
     def __init__(self, model: Model, *, frame_rate: float, sensitivity: float) -> None:
         self.flashes: list[Flash] = []
+        self.near_misses: list[Transition] = []
         self._model = model
         self._least_confidence = least_confidence(sensitivity)
         self._features = FeatureStream(frame_rate=frame_rate, margin=model.margin)
@@ -69,9 +71,11 @@ class LearnedDetector:
         found = []
         for candidate in candidates:
             confidence = candidate.confidence(self._model.calibration)
-            if confidence < self._least_confidence or candidate.post <= self._last_post:
+            if confidence < least_confidence(1) or candidate.post <= self._last_post:
                 continue
-            if self._guard.allows(candidate, self._history):
+            if confidence < self._least_confidence:
+                self.near_misses.append(Transition(_KINDS[candidate.kind], candidate.pre, candidate.post, confidence))
+            elif self._guard.allows(candidate, self._history):
                 cut = candidate.kind == CUT
                 found.append(
                     Transition("cut", *candidate[1:3], confidence) if cut else self._fit(candidate, confidence)
