@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from fractions import Fraction
 from functools import cached_property
 from itertools import islice
@@ -12,6 +12,7 @@ import numpy as np
 
 from mpegdc.errors import FormatError
 from mpegdc.footage.index import FrameIndex, Survey
+from mpegdc.footage.seeking import PacketFinder
 from mpegdc.limits import MAX_PICTURE_PIXELS
 from mpegdc.readers import video as reader
 from mpegdc.readers.container import Container, Packet
@@ -37,7 +38,8 @@ def check_length(path: str, frames: int, analysis: Analysis) -> None:
 class Footage:
     """The video at `path`, which must be the one that `analysis` describes, or a copy with the same frames.
 
-    Several paths are the parts of one stream, and the attribute `path` is then the first.
+    Several paths are the parts of one stream, and the attribute `path` is then the first. A `survey` of the whole
+    stream, made while it was analysed, saves a pass over the file.
     """
 
     def __init__(
@@ -47,6 +49,7 @@ class Footage:
         *,
         video_stream: int | None = None,
         threads: int | None = None,
+        survey: Survey | None = None,
     ) -> None:
         self._paths = (path,) if isinstance(path, str) else tuple(path)
         self.path = self._paths[0]
@@ -57,7 +60,7 @@ class Footage:
             stream = container.stream
             self.codec = container.codec
             self.sample_aspect = Fraction(stream.sample_aspect_ratio or stream.codec_context.sample_aspect_ratio or 1)
-            self._survey = Survey(container, 2 * analysis.end + _SPARE_PACKETS)
+            self._survey = survey or Survey(container, 2 * analysis.end + _SPARE_PACKETS)
         self._quick_index = self._index_by_survey()
 
     @contextmanager
@@ -157,7 +160,8 @@ class Footage:
     def _decode_only(self, targets: Iterable[int]) -> Iterator[Numbered]:
         """These frames, and those on the way to them from the key frame before."""
         needed, restarts = self.index.plan(targets)
-        with self.open() as container:
+        with self.open() as container, ExitStack() as reopened:
+            finder = PacketFinder(container, self._survey, lambda: reopened.enter_context(self.open()))
             decoder = container.stream.codec_context
             decoder.options = {"max_pixels": str(MAX_PICTURE_PIXELS)}
             decoder.thread_count, decoder.thread_type = self.threads, "AUTO"
@@ -172,13 +176,17 @@ class Footage:
                     (int(self.index.numbers[serial]), frame) for serial, frame in serials if self.index.shown[serial]
                 ]
 
-            for serial, packet in enumerate(islice(container.packets(), len(needed))):
+            for serial in sorted({*np.flatnonzero(needed).tolist(), *(at for at in restarts if at < len(needed))}):
                 if serial in restarts:
                     yield from decode(None)
                     decoder.flush_buffers()
-                    if serial in self._survey.headers:
-                        packet = av.Packet(self._survey.headers[serial] + bytes(packet))
-                if needed[serial]:
-                    packet.pts, packet.dts = serial, None
-                    yield from decode(packet)
+                    finder.skip_to(serial)
+                if not needed[serial]:
+                    continue
+                if (packet := finder.packet(serial)) is None:
+                    break
+                if serial in restarts and serial in self._survey.headers:
+                    packet = av.Packet(self._survey.headers[serial] + bytes(packet))
+                packet.pts, packet.dts = serial, None
+                yield from decode(packet)
             yield from decode(None)

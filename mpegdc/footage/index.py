@@ -1,6 +1,6 @@
 """Which packet holds which frame, and from where it can be decoded.
 
-Timestamps never say where to go: a reader passes over all the packets, which is cheap, and decodes only some.
+Timestamps never say which frame is which: a survey passes over all the packets, which is cheap, and decodes none.
 Packets are known by their serial number in the stream.
 """
 
@@ -32,6 +32,9 @@ class Survey:
         stamps: Each packet's presentation time in the container's ticks, or `NO_STAMP`.
         kinds: Each packet's picture type as a letter's code. Other codecs have "I" for key frames, and else "P".
         sizes: Each packet's bytes.
+        positions: Each packet's place in the file, or -1.
+        seek_stamps: A time by which to seek to each packet, or `NO_STAMP`.
+        landmarks: The packets that can be known by their place in the file.
         edited_out: Whether an edit list hides each packet's picture.
         headers: For each MPEG I picture that has no sequence header, the latest one.
         resizes: The packets at which the picture's size changes.
@@ -46,16 +49,19 @@ class Survey:
         self._reader = HeaderReader(container.extradata)
         self._header = b""
         self._places = array("q")
-        self.sizes = array("q")
+        self.sizes, self.positions, self.seek_stamps = array("q"), array("q"), array("q")
         stamps, kinds, edited_out = array("q"), bytearray(), bytearray()
         for serial, packet in enumerate(islice(container.packets(), most)):
             self.sizes.append(packet.size)
+            self.positions.append(-1 if packet.pos is None else packet.pos)
             edited_out.append(packet.is_discard)
             stamps.append(NO_STAMP if packet.pts is None else packet.pts)
+            self.seek_stamps.append(stamps[-1] if packet.dts is None else packet.dts)
             kinds.append(self._read_mpeg(serial, bytes(packet)) if self.is_mpeg else _I if packet.is_keyframe else _P)
         self.stamps: Integers = np.array(stamps, np.int64)
         self.kinds = np.array(kinds, np.uint8)
         self.edited_out = np.array(edited_out, np.bool_)
+        self.landmarks = np.flatnonzero(np.diff(np.maximum.accumulate(self.positions), prepend=-1) > 0)
 
     def _read_mpeg(self, serial: int, data: bytes) -> int:
         size = self._reader.size

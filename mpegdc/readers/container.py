@@ -349,6 +349,17 @@ class Container:
         first, self._first = self._first, []
         return chain(first, self._packets)
 
+    def packets_from(self, position: int, stamp: int) -> Iterator[Packet]:
+        """Those from about a packet with this place and time on, or none. `packets` is of no use afterwards."""
+        try:
+            if self.stamps is Stamps.FILE:
+                self._input.seek(stamp, stream=self.stream)
+            else:
+                self._input.seek(position, unsupported_byte_offset=True)
+        except av.FFmpegError:
+            return iter(())
+        return (packet for packet in self._read(self._input, self._feed, [self.stream]) if packet is not None)
+
     def close(self) -> None:
         for opened in self._inputs:
             opened.close()
