@@ -2,6 +2,7 @@
 
 import csv
 import doctest
+import io
 import pickle
 from functools import cache, partial
 from importlib import import_module
@@ -12,6 +13,7 @@ import pytest
 from drawn_shots import blend, checked_transitions, joined, pushed, solid, spans, still, streamed, wipe
 
 import mpegdc
+from mpegdc import _core
 from mpegdc.detectors.common.series import fit_ramp
 from mpegdc.detectors.common.windowed import WindowedDetector
 from mpegdc.detectors.dissolve import detect_dissolves
@@ -76,6 +78,14 @@ def jumps(steps):
     return ups + [Flash(frame, frame) for frame in np.flatnonzero(steps < 0)]
 
 
+def pickled_size(detector):
+    file = io.BytesIO()
+    pickler = pickle.Pickler(file)
+    pickler.dispatch_table = {_core.AreaFinder: lambda _: (tuple, ())}  # It is allocated once, in C.
+    pickler.dump(detector)
+    return file.tell()
+
+
 def test_windows_number_frames_and_keep_memory_flat():
     detector = WindowedDetector(brightness, jumps, history=1, margin=8, step=10, grid=(1, 1))
     video = np.broadcast_to(np.arange(300, dtype=np.uint8)[:, None, None] % 2, (3, 300, 1, 1))
@@ -86,7 +96,7 @@ def test_windows_number_frames_and_keep_memory_flat():
     detector, sizes = WindowedDetector(brightness, jumps, history=1, margin=8, step=10), []
     for _ in range(5):
         pushed(detector, np.zeros((3, 300, 1, 1), np.uint8), 50)
-        sizes.append(len(pickle.dumps(detector)))
+        sizes.append(pickled_size(detector))
     assert max(sizes) == sizes[0]
 
 

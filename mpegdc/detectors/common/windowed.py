@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from mpegdc.features.active_area import ActiveArea, Pictures, Stretch
 from mpegdc.features.grid import GRID, Planes, to_grid
 from mpegdc.results.transitions import Flash, Transition
 
@@ -17,7 +18,7 @@ Signals = Sequence[NDArray[Any]]
 
 
 class WindowedDetector:
-    """Measures every frame once, and decides on overlapping windows that lie at fixed frame numbers.
+    """Measures the active area of every frame once, and decides on overlapping windows that lie at fixed frame numbers.
 
     Args:
         measure: From Y, Cb and Cr on the grid to signals: arrays with a row for each frame given.
@@ -42,27 +43,37 @@ class WindowedDetector:
         self.flashes: list[Flash] = []
         self._measure, self._decide = measure, decide
         self._history, self._margin, self._step, self._grid = history, margin, step, grid
+        self._area = ActiveArea(history)
         self._pictures: list[Signals] = []  # the history, then the frames not yet measured
         self._signals: list[Signals] = []
-        self._received = self._measured = self._decided = self._last_post = 0
+        self._received = self._measured = self._decided = 0  # counts of frames
+        self._last_post = 0
 
     def push(self, batch: "Batch") -> list[Transition]:
-        found: list[Transition] = []
-        first = 0
-        while first < len(batch):
-            window_end = self._decided + self._step + self._margin
-            part = slice(first, min(len(batch), first + window_end - self._received))
-            # Planes that already have the grid's size come back as views of the caller's batch.
-            planes = to_grid(batch.y[part], batch.cb[part], batch.cr[part], self._grid)
-            self._pictures.append([plane if plane.flags.owndata else plane.copy() for plane in planes])
-            self._received += part.stop - first
-            first = part.stop
-            if self._received == window_end:
-                found += self._decide_until(self._decided + self._step)
-        return found
+        return self._take(self._area.push(Pictures(batch.y, batch.cb, batch.cr)))
 
     def finish(self) -> list[Transition]:
-        return self._decide_until(self._received) if self._received > self._decided else []
+        found = self._take(self._area.finish())
+        if self._received > self._decided:
+            found += self._decide_until(self._received)
+        return found
+
+    def _take(self, stretches: list[Stretch]) -> list[Transition]:
+        found: list[Transition] = []
+        for pictures, earlier in stretches:
+            if earlier is not None:
+                self._measure_waiting()
+                self._pictures = [to_grid(*earlier, self._grid)]
+            first, frames = 0, len(pictures.y)
+            while first < frames:
+                window_end = self._decided + self._step + self._margin
+                end = min(frames, first + window_end - self._received)
+                self._pictures.append(to_grid(*pictures.frames(first, end), self._grid))
+                self._received += end - first
+                first = end
+                if self._received == window_end:
+                    found += self._decide_until(self._decided + self._step)
+        return found
 
     def _measure_waiting(self) -> None:
         waiting = self._received - self._measured
