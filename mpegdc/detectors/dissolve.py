@@ -191,6 +191,9 @@ def find_dissolves(
 ) -> list[Transition]:
     """The dissolves in `dissolve_signals`.
 
+    In a linear dissolve, D²(t1, t2) is proportional to (t2 - t1)² (Drew et al., section 3). The paper gives no rule, so
+    the search for stretches in which that holds is ours.
+
     Args:
         lag: At which D² must fall on both sides of a plateau.
         threshold: The least score of a plateau. A perfect one of 16 frames has about 0.7.
@@ -206,8 +209,8 @@ def find_dissolves(
         row[: -4 * quarter] = _plateau_scores(path, variance, quarter, lag)
     found = []
     while (score := scores.max()) >= threshold:
-        index, first = divmod(int(scores.argmax()), frames)
-        length = 4 * quarters[index]
+        best_row, first = divmod(int(scores.argmax()), frames)
+        length = 4 * quarters[best_row]
         found.append(_confirm(path, centre_variance, first, length, confidence_of(score, threshold)))
         # Plateaus that overlap this one are out of the running.
         for row, quarter in zip(scores, quarters, strict=True):

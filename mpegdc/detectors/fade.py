@@ -36,6 +36,8 @@ _KNEE = 0.45  # a ramp ends where its slope falls to this share
 _TAIL = 4  # frames after a ramp that its fit sees
 _LONGEST_RAMP = 400
 _SOLID_WEIGHT = 0.985
+_RISE_SHARE, _RISE_LEVELS = 0.002, 0.02  # a step of the contrast that exceeds both together is a rise
+_COLLAPSE_SHARE, _COLLAPSE_LEVELS = 0.25, 1  # a fall that does is no pause, but the end of a rise
 
 
 class FadeSignals(NamedTuple):
@@ -103,10 +105,10 @@ def _distance(mean: Floats, variance: Floats, colour: Floats) -> Floats:
 def _rises(contrast: Floats, max_gap: int) -> Iterator[tuple[int, int]]:
     """The lowest and the last frame of each stretch over which the contrast grows manifold."""
     steps = np.diff(contrast)
-    rising = steps > 0.002 * contrast[1:] + 0.02
+    rising = steps > _RISE_SHARE * contrast[1:] + _RISE_LEVELS
     for start, end in zip(*true_runs(rising, max_gap), strict=True):
         rising[start:end] = True
-    collapses = steps < -0.25 * contrast[:-1] - 1
+    collapses = steps < -_COLLAPSE_SHARE * contrast[:-1] - _COLLAPSE_LEVELS
     for start, end in zip(*true_runs(rising & ~collapses), strict=True):
         stretch = contrast[start : end + 1]
         highest = int(stretch.argmax())
@@ -121,8 +123,11 @@ def _ramp_ends(distance: Floats, variance: Floats) -> tuple[int, int]:
     spikes = np.append(second_difference(variance)[1:] < 0, True)
     deep, pure = fit_ramp(distance)
     slope = (distance[pure] - distance[deep]) / (pure - deep)
-    lead = np.where(spikes, distance - _KNEE * slope * np.arange(len(distance)), -np.inf)
-    return deep, deep + 1 + int(lead[deep + 1 :].argmax())
+    # The lead over a shallower line is greatest where the slope falls below that line's.
+    lead = distance - _KNEE * slope * np.arange(len(distance))
+    lead_at_spikes = np.where(spikes, lead, -np.inf)
+    knee = deep + 1 + int(lead_at_spikes[deep + 1 :].argmax())
+    return deep, knee
 
 
 def _fading_quarters(distance: Floats) -> int:
@@ -131,7 +136,8 @@ def _fading_quarters(distance: Floats) -> int:
     progress = change / np.maximum(change[-1], 1e-6)
     usual = change.sum(axis=1, keepdims=True) / max(change[-1].sum(), 1e-6)
     is_steady = np.abs(np.diff(progress, axis=0)).max(axis=0) < _LARGEST_STEP
-    return int((is_steady & (np.abs(progress - usual).max(axis=0) < _LARGEST_LEAD)).sum())
+    is_in_step = np.abs(progress - usual).max(axis=0) < _LARGEST_LEAD
+    return int((is_steady & is_in_step).sum())
 
 
 def _fade_ins(
@@ -178,7 +184,8 @@ def _describe(pre: int, post: int, confidence: float, signals: FadeSignals, cont
     distance = _distance(mean, variance, mean[deepest]).mean(axis=1)
     distance -= distance[deepest]
     pure = np.where(np.arange(len(distance)) < deepest, distance[0], distance[-1])
-    weight = 1 - distance / np.maximum(pure, distance.max() / 4 + 1e-6)
+    least_pure = distance.max() / 4 + 1e-6  # A lone half has no picture at its other end.
+    weight = 1 - distance / np.maximum(pure, least_pure)
     solid = pre + np.flatnonzero(weight >= _SOLID_WEIGHT)
     colour = rgb_of(*(float(np.median(signal[deepest])) for signal in (mean, cb, cr)))
     mix = mix_of(weight[1:-1])
@@ -198,6 +205,9 @@ def find_fades(
     tolerance: float = _TOLERANCE,
 ) -> list[Transition]:
     """The fades in `fade_signals`. A fade-out, its solid frames and the fade-in are one fade.
+
+    After Alattar, half a fade is a constant change, here of sqrt(variance + (mean - colour)²), that ends in a negative
+    spike of the variance's `second_difference`.
 
     Args:
         quarters: How many of the four must fade.

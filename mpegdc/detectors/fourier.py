@@ -264,6 +264,9 @@ def find_fourier(
 ) -> list[Transition]:
     """The transitions in `fourier_signals`.
 
+    After Liu et al., a cut is a step above `cut_threshold`, and a gradual is a rise and a fall whose `fourier_fit` is
+    within `tolerance` of a template, by `template_differences`.
+
     Args:
         sigma: Of the Gaussian, in frames.
         window: The odd number of frames in which inversions are counted.
@@ -288,19 +291,13 @@ def find_fourier(
 
     curve = gradual_curve(differences, sigma=sigma)
     found = find_candidates(curve, window=window, mu=mu, max_length=max_length)
-    lengths = found.fall + 1 - found.rise
-    height = _sums(curve, found) / lengths
-    foot = np.maximum(curve[found.first], curve[found.last])
     is_fade = _sums(is_solid(tone), found) > 0
     holds_cut = _sums(is_cut, found) > 0
     changes_picture = _sums(_changes_picture(differences, is_cut, factor), found) > 0
-    # Between the halves of a fade, the curve may rest.
     near_solid = ndimage.binary_dilation(is_solid(tone), iterations=sigma + _PAD)
-    has_no_lull = _least(np.where(near_solid, np.inf, curve), found) > _LULL * height
-    kept = np.flatnonzero((foot < _FOOT * height) & changes_picture & has_no_lull & (is_fade | ~holds_cut))
-    # Of candidates that overlap, the one with the largest area above its feet goes first.
-    areas = (height - foot) * lengths
-    kept = kept[np.argsort(-areas[kept], kind="stable")]
+    may_be_gradual = changes_picture & (is_fade | ~holds_cut)
+    humps = _humps(curve, found, near_solid)
+    kept = humps[may_be_gradual[humps]]
 
     shapes = candidate_shapes(curve, found.first[kept], found.last[kept], order=order)
     misfits = template_differences(shapes, templates)
@@ -312,6 +309,18 @@ def find_fourier(
         if error <= tolerance
     )
     return assemble(cuts_at(is_cut, steps, threshold), graduals, tone, max_hold)
+
+
+def _humps(curve: Floats, candidates: Candidates, near_solid: NDArray[np.bool_]) -> Indices:
+    """The candidates that stand clear of their feet and have no lull, the one with the largest area first."""
+    lengths = candidates.fall + 1 - candidates.rise
+    height = _sums(curve, candidates) / lengths
+    foot = np.maximum(curve[candidates.first], curve[candidates.last])
+    # Between the halves of a fade, the curve may rest.
+    lowest = _least(np.where(near_solid, np.inf, curve), candidates)
+    humps = np.flatnonzero((foot < _FOOT * height) & (lowest > _LULL * height))
+    areas = (height - foot) * lengths
+    return humps[np.argsort(-areas[humps], kind="stable")]
 
 
 def _sums(signal: Floats | NDArray[np.bool_], candidates: Candidates) -> Floats:

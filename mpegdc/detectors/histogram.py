@@ -141,6 +141,9 @@ def find_cuts_and_wipes(
 ) -> list[Transition | Flash]:
     """The transitions in `histogram_signals`, in order, and then the flashes.
 
+    After Drew et al., section 2, a cut is an edge that all lines cross in one frame, and a wipe is one that they cross
+    in turn. The rules that find those edges are ours.
+
     Args:
         lag: The one that the signals were measured with.
         cut_threshold: The least `cut_strength`.

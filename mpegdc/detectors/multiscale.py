@@ -187,6 +187,9 @@ def find_multiscale(
 ) -> list[Transition]:
     """The transitions in `multiscale_signals`. A gradual is a fade if it has solid frames, and otherwise a dissolve.
 
+    After Xing et al., a cut is where the abrupt one of the `product_curves` exceeds its threshold, and a gradual is a
+    peak of the other that has a valley on each side.
+
     Args:
         window: The frames over which the thresholds adapt.
         factor: Multiplies the thresholds; its root multiplies the least change that a gradual must make.

@@ -16,14 +16,17 @@ _LONGEST_DELAY = 1300
 _BLUR = 3
 # A picture is a still if it stays for so many frames' time, within these bounds in seconds.
 _STILL_FRAMES, _SHORTEST_STILL, _SURE_STILL = 8, Fraction(1, 2), Fraction(2)
+# Two pictures differ if they are far apart, in mean levels, or somewhat apart and not much correlated.
+_FAR_APART, _SOMEWHAT_APART, _MOST_CORRELATION = 30, 8, 0.6
 
 
 def _differ_plainly(first: NDArray[np.uint8], second: NDArray[np.uint8]) -> bool:
     """In their levels by much, or in their arrangement too."""
     a, b = (image - image.mean() for image in (first, second))
+    # With the ones, two flat pictures correlate.
     correlation = ((a * b).mean() + 1) / np.sqrt(((a * a).mean() + 1) * ((b * b).mean() + 1))
     distance = np.abs(first.astype(np.int16) - second).mean()
-    return bool(distance > 30 or (distance > 8 and correlation < 0.6))
+    return bool(distance > _FAR_APART or (distance > _SOMEWHAT_APART and correlation < _MOST_CORRELATION))
 
 
 class PlainCuts:

@@ -37,7 +37,8 @@ class WipeSignals(NamedTuple):
 def wipe_signals(y: Planes, cb: Planes, cr: Planes) -> WipeSignals:
     """The paper's activity vectors, and colours in 5 x 5 bins of chroma by 10 of luma, from DC images of any size."""
     y, cb, cr = to_grid(y, cb, cr)
-    return WipeSignals(*motion_activity(y), colour_bins(y, cb, cr, space="cbcr", bins=5, span=0.2, luma_bins=10))
+    colours = colour_bins(y, cb, cr, space="cbcr", bins=5, span=0.2, luma_bins=10)
+    return WipeSignals(*motion_activity(y), colours)
 
 
 def edge_activity(first: NDArray[np.int32], second: NDArray[np.int32], *, band: float = 0.15) -> Floats:
@@ -73,7 +74,7 @@ def _colour_change(colours: Planes, wipe: Transition) -> float:
         pictures = pictures.swapaxes(1, 2)
     if wipe.direction in ("left", "up"):
         pictures = pictures[:, ::-1]
-    side = pictures.shape[1] * 7 // 16
+    side = pictures.shape[1] * 7 // 16  # less than half, to leave the edge itself out
     behind, ahead = pictures[:, :side], pictures[:, -side:]
     return (_lean_to_new_shot(behind) - _lean_to_new_shot(ahead)) / 2
 
@@ -98,6 +99,9 @@ def find_wipes(
 ) -> list[Transition]:
     """The wipes in `wipe_signals`. Each one's `mix` is the position of its edge in every frame.
 
+    As in the paper, a wipe is a peak of `edge_activity` that travels across the picture, with other `dominant_colours`
+    on its two sides.
+
     Args:
         band: See `edge_activity`.
         threshold: From 0 to 1, how far the edge must stand out from the frames before and after it.
@@ -107,8 +111,10 @@ def find_wipes(
     frames, rows, columns = colours.shape
     if frames < 3:
         return []
-    activity = [edge_activity(sk1, sk2, band=band) * (2 / rows), edge_activity(sw1, sw2, band=band) * (2 / columns)]
-    edges = slanted_edges(activity, threshold=threshold, floor=_FLOOR, longest=max_length)
+    # Each sum is over half a line, so these are in levels for a sample.
+    of_columns = edge_activity(sk1, sk2, band=band) * (2 / rows)
+    of_rows = edge_activity(sw1, sw2, band=band) * (2 / columns)
+    edges = slanted_edges([of_columns, of_rows], threshold=threshold, floor=_FLOOR, longest=max_length)
     wipes = (edge.transition(frames, confidence_of(edge.score, threshold)) for edge in edges)
     return without_overlaps(wipe for wipe in wipes if _colour_change(colours, wipe) >= colour_threshold)
 

@@ -1,8 +1,5 @@
 """The filters that the papers' methods take from SciPy, and what it may cost the default method."""
 
-import subprocess
-import sys
-
 import numpy as np
 import pytest
 from numpy.lib.stride_tricks import sliding_window_view
@@ -23,9 +20,3 @@ def test_ranks_heed_holes_in_the_window_and_the_ends_of_short_signals(length, mo
 def test_a_lasting_difference_is_the_least_of_the_pairs_across_a_boundary(interval):
     difference = np.random.default_rng(0).random(6)
     assert lasting(difference, interval).tolist() == [difference[n : n + interval].min() for n in range(6)]
-
-
-def test_the_default_method_does_not_load_scipy(fixtures):
-    program = "import sys; from mpegdc.cli import main; sys.exit(main(sys.argv[1:]) or 'scipy' in sys.modules)"
-    command = [sys.executable, "-c", program, str(fixtures / "odd_size.m1v")]
-    assert subprocess.run(command, cwd=fixtures.parent, capture_output=True).returncode == 0

@@ -95,7 +95,7 @@ def test_windows_number_frames_and_keep_memory_flat():
 
     detector, sizes = WindowedDetector(brightness, jumps, history=1, margin=8, step=10), []
     for _ in range(5):
-        pushed(detector, np.zeros((3, 300, 1, 1), np.uint8), 50)
+        pushed(detector, np.zeros((3, 600, 1, 1), np.uint8), 50)
         sizes.append(pickled_size(detector))
     assert max(sizes) == sizes[0]
 

@@ -72,8 +72,8 @@ def pool_into_strips(image: Floats) -> Floats:
 
 def above_usual(strips: Floats, band: float = 0) -> Floats:
     """By how much each strip exceeds its frame's median strip and a share `band` of that."""
-    usual = np.sort(strips, axis=0)[STRIPS // 2 - 1]
-    excess: Floats = np.maximum(strips - np.float32(1 + band) * usual, 0)
+    lower_median = np.sort(strips, axis=0)[STRIPS // 2 - 1]
+    excess: Floats = np.maximum(strips - np.float32(1 + band) * lower_median, 0)
     return excess
 
 
@@ -84,7 +84,8 @@ def _ridges(sums: Floats, reach: int, floor: float) -> Floats:
     before, centre, after = boxes[: -2 * width], boxes[width:-width], boxes[2 * width :]
     excess = np.maximum(centre - np.maximum(before, after), 0)
     ridges = np.zeros_like(sums)
-    ridges[width + reach + 1 : -width - reach] = excess / (centre + np.float32(floor))
+    with_both_sides = slice(width + reach + 1, -width - reach)
+    ridges[with_both_sides] = excess / (centre + np.float32(floor))
     return ridges
 
 
@@ -121,7 +122,7 @@ def slanted_edges(
         change[:, pad:-pad, family] = image
     offsets = np.rint(np.outer(lengths, _STRIP_CENTRES - 0.5)).astype(int) + pad
     scores = _votes(change, offsets, reaches, floor, frames)
-    best = scores.max(axis=(0, 1)).max(axis=1) / STRIPS
+    best = scores.max(axis=(0, 1)).max(axis=1) / STRIPS  # for each frame, of any shape, direction and family
     edges = []
     while (score := float(best.max())) >= threshold:
         middle = int(best.argmax())
