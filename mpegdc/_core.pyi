@@ -35,6 +35,7 @@ class Splitter:
     @property
     def first_timestamp(self) -> int | None: ...
     def prime(self, headers: bytes) -> None: ...
+    def prime_from(self, other: Splitter) -> None: ...
     def feed(
         self, piece: object, timestamp: int = ..., decoding_time: int = ..., follows_loss: bool = False
     ) -> None: ...
@@ -64,7 +65,7 @@ class Sequencer:
     ) -> int: ...
 
 # bindings/scout.pxi
-def skimmed_before(frame: int, runs: Iterable[Run]) -> Iterator[Run]: ...
+def skimmed_before(runs: Iterable[Run], *, frame: int = ..., tick: int = ...) -> Iterator[Run]: ...
 
 # bindings/transport.pxi
 class TransportTrack:
@@ -76,6 +77,7 @@ class TransportTrack:
     packets: int
     is_scrambled: bool
     first_timestamp: int | None  # In ticks.
+    span: int  # From that to the last.
 
 class TransportSurvey:
     packet_size: int  # 0 if there are no packets.
@@ -93,6 +95,8 @@ class TransportStream:
     gaps: int  # Places where packets of the video are missing or marked as damaged.
     scrambled_packets: int  # Of the video; they are left out.
     foreign_packets: int  # Left out because the video went on in another codec.
+    foreign_pid: int  # Of the last of those.
+    holes: list[tuple[int, int]]  # The timestamps on either side of each loss of several seconds.
     def __init__(self, splitter: Splitter, pid: int) -> None: ...
     def feed(self, piece: object) -> None: ...
     def end(self) -> None: ...  # Before the splitter's.

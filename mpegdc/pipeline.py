@@ -26,8 +26,6 @@ from mpegdc.settings import Settings
 Progress = Callable[[int, float | None], None]
 Observer = Callable[[Batch], None]
 
-# A batch must fill before the detector sees it, which adds to the delay on a live source.
-LIVE_BATCH_SIZE = 8
 _DECIMALS = 4
 
 
@@ -101,7 +99,7 @@ def _settings_among(arguments: dict[str, object]) -> Settings:
 
 
 def _stream(source: PathOrFile, settings: Settings, progress: Progress | None) -> Generator[Transition, None, None]:
-    with Pass(source, settings, progress=progress, batch_size=LIVE_BATCH_SIZE) as reading:
+    with Pass(source, settings, progress=progress, batch_size="prompt") as reading:
         yield from reading
     for warning in reading.video.warnings:
         warnings.warn(warning, RuntimeWarning, stacklevel=2)
@@ -184,6 +182,8 @@ class Pass:
 
     def __iter__(self) -> Iterator[Transition]:
         try:
+            if self._settings.start and not self._settings.strict:
+                reader.skim_before(self.video, self._settings.start)
             yield from self._without_short_shots(self._detect())
         except OptionError as error:
             raise OptionError(f"{printable(self.video.name)}: {error}") from None

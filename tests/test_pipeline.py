@@ -95,9 +95,10 @@ def test_a_part_keeps_the_files_numbers(demo, detector, start, end):
 
 @pytest.mark.parametrize("options", [{}, {"end": 240}, {"strict": True}])
 def test_a_pipe_is_read_in_bulk_unless_something_may_end_it_early(demo, detector, options):
-    pipe = SimpleNamespace(read=io.BytesIO(demo.read_bytes()).read)
+    file = io.BytesIO(demo.read_bytes())
+    pipe = SimpleNamespace(read=lambda count: file.read(min(count, 500)))
     frames = mpegdc.detect(pipe, **options).frames
-    assert len(detector.batches[0]) == (8 if options else frames)
+    assert len(detector.batches[-2]) <= 8 if options else len(detector.batches[0]) == frames
 
 
 def test_seconds_follow_repeated_fields(fixtures, detector):

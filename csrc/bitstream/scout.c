@@ -11,6 +11,23 @@ static int has_rows_in_order(const MdcPicture *picture)
     return picture->slice_count > 0;
 }
 
+/* From one timestamp to the next, the longer of their distance and of the nominal durations counts. */
+static void count_frame(MdcScout *scout, const MdcFrame *frame, int lost_before)
+{
+    const int64_t most_ticks = INT64_C(1) << 60;
+    scout->frames += 1 + lost_before;
+    scout->ticks += lost_before * frame->place.frame_ticks;
+    if (frame->shown_at != MDC_NO_TIMESTAMP && frame->shown_at != MDC_HIDDEN) {
+        const int64_t stated = scout->has_stamp ? scout->ticks_until_stamp + (frame->shown_at - scout->stamp) : 0;
+        if (stated > scout->ticks)
+            scout->ticks = stated < most_ticks ? stated : most_ticks;
+        scout->has_stamp = 1;
+        scout->stamp = frame->shown_at;
+        scout->ticks_until_stamp = scout->ticks;
+    }
+    scout->ticks += frame->place.duration;
+}
+
 MdcStatus mdc_scout_run(MdcScout *scout, MdcRun *run)
 {
     for (size_t i = 0; i < run->count; i++) {
@@ -23,7 +40,9 @@ MdcStatus mdc_scout_run(MdcScout *scout, MdcRun *run)
     }
     const int was_skimmed = run->is_skimmed;
     run->is_skimmed = 1;
-    const MdcStatus status = mdc_sequencer_count(&scout->sequencer, run, &scout->frames);
+    MdcStatus status;
+    while ((status = mdc_sequencer_advance(&scout->sequencer, run)) == MDC_OK && scout->sequencer.showing)
+        count_frame(scout, scout->sequencer.showing, scout->sequencer.lost_before);
     run->is_skimmed = was_skimmed;
     run->consumed = 0;
     scout->irregularities += scout->sequencer.irregularities;

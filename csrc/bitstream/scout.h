@@ -17,7 +17,9 @@
 typedef struct {
     MdcSequencer sequencer;
     int64_t frames, intra_frames, irregularities;
-    int last_reference;
+    int64_t ticks;                    /* no less than the frames last */
+    int64_t stamp, ticks_until_stamp; /* of the last frame that had a timestamp */
+    int has_stamp, last_reference;
 } MdcScout;
 
 /* Leaves the run as it found it, which must be unread. */

@@ -324,14 +324,12 @@ MdcStatus mdc_sequencer_read(MdcSequencer *sequencer, MdcRun *run, MdcGeometry s
     return status;
 }
 
-MdcStatus mdc_sequencer_count(MdcSequencer *sequencer, MdcRun *run, int64_t *frames)
+MdcStatus mdc_sequencer_advance(MdcSequencer *sequencer, MdcRun *run)
 {
     MdcStatus status = MDC_OK;
-    while (status == MDC_OK && run->consumed < run->count) {
+    sequencer->showing = NULL;
+    while (status == MDC_OK && !sequencer->showing && run->consumed < run->count)
         status = step(sequencer, run, mdc_geometry_of(&mdc_run_picture(run, run->consumed)->sequence));
-        *frames += sequencer->showing ? 1 + sequencer->lost_before : 0;
-        sequencer->showing = NULL;
-    }
     return status;
 }
 

@@ -36,8 +36,8 @@ typedef struct {
 /* Consumes a run's pictures until they are used up or the output is full. */
 MdcStatus mdc_sequencer_read(MdcSequencer *sequencer, MdcRun *run, MdcGeometry shown, MdcOutput *output);
 
-/* Consumes a whole run, and only adds its frames to `frames`. */
-MdcStatus mdc_sequencer_count(MdcSequencer *sequencer, MdcRun *run, int64_t *frames);
+/* Consumes a run's pictures up to the next frame, and only sets `showing` to that; to null if the run ends first. */
+MdcStatus mdc_sequencer_advance(MdcSequencer *sequencer, MdcRun *run);
 
 /* Gives the frames still held at the end of the stream; call it until it leaves room in the output. */
 MdcStatus mdc_sequencer_flush(MdcSequencer *sequencer, MdcOutput *output);

@@ -54,7 +54,7 @@ MdcStatus mdc_splitter_feed(MdcSplitter *splitter, const uint8_t *bytes, size_t 
 
 MdcStatus mdc_splitter_prime(MdcSplitter *splitter, const uint8_t *bytes, size_t size)
 {
-    splitter->primer_end = (int64_t)size;
+    splitter->primer_end = splitter->previous_end = (int64_t)size;
     return mdc_splitter_feed(splitter, bytes, size);
 }
 

@@ -41,10 +41,13 @@ static void inspect_header(MdcContents *contents, const MdcPacket *packet, int s
     const size_t size = packet->size - (size_t)(content - header);
     contents->in_scrambled_unit = mdc_is_video_id(stream_id) && mdc_pes_is_scrambled(header, content, size);
     contents->is_audio |= is_audio(stream_id, stream_type, content, size);
-    if (!contents->has_timestamp) {
-        contents->first_timestamp = mdc_pes_timestamp(header, packet->size);
-        contents->has_timestamp = contents->first_timestamp != MDC_NO_TIMESTAMP;
-    }
+    const int64_t timestamp = mdc_pes_timestamp(header, packet->size);
+    if (timestamp == MDC_NO_TIMESTAMP)
+        return;
+    if (!contents->has_timestamp)
+        contents->first_timestamp = timestamp;
+    contents->last_timestamp = timestamp;
+    contents->has_timestamp = 1;
 }
 
 int mdc_inspect_packet(MdcContents *contents, const MdcPacket *packet, int stream_type)

@@ -8,7 +8,7 @@
 typedef struct {
     int64_t packets, scrambled_packets;
     int64_t video_units; /* PES packets of video */
-    int64_t first_timestamp;
+    int64_t first_timestamp, last_timestamp;
     int has_timestamp, is_audio;
     int in_scrambled_unit;
     int stream_type;   /* that the size was found under */

@@ -5,6 +5,7 @@
 #include "bitstream/timestamps.h"
 
 enum { LOWEST_STREAM_ID = 0xBC, LENGTH_END = 6, TIMESTAMP_SIZE = 5 };
+enum { SHORTEST_HOLE_SECONDS = 4, TIMES_IN_DOUBT = 4 };
 
 static int stream_id_at(const uint8_t *bytes)
 {
@@ -55,10 +56,26 @@ static int count(MdcPesReader *reader, const MdcPacket *packet)
     return is_due;
 }
 
-static MdcStatus pass_on(MdcPesReader *reader, const uint8_t *bytes, size_t size, MdcSplitter *splitter)
+static void look_for_hole(MdcPesTrouble *trouble, int64_t timestamp)
+{
+    const int64_t second = MDC_TICKS_PER_SECOND, leap = trouble->has_latest ? timestamp - trouble->latest : 0;
+    if (trouble->times_in_doubt && leap > SHORTEST_HOLE_SECONDS * second && trouble->hole_count < MDC_MOST_HOLES)
+        trouble->holes[trouble->hole_count++] = (MdcHole){trouble->latest, timestamp};
+    trouble->times_in_doubt -= trouble->times_in_doubt > 0;
+    if (leap >= 0 || leap < -second) /* a small step back is a B picture */
+        trouble->latest = timestamp;
+    trouble->has_latest = 1;
+}
+
+static MdcStatus pass_on(MdcPesReader *reader, const uint8_t *bytes, size_t size, MdcSplitter *splitter,
+                         MdcPesTrouble *trouble)
 {
     if (!size)
         return MDC_OK;
+    if (reader->after_loss)
+        trouble->times_in_doubt = TIMES_IN_DOUBT;
+    if (reader->has_times)
+        look_for_hole(trouble, reader->timestamp);
     if (reader->after_loss && mdc_splitter_mark_loss(splitter) != MDC_OK)
         return MDC_OUT_OF_MEMORY;
     if (reader->has_times && mdc_splitter_mark_times(splitter, reader->timestamp, reader->decoding_time) != MDC_OK)
@@ -152,5 +169,5 @@ MdcStatus mdc_take_video_packet(MdcPesReader *reader, const MdcPacket *packet, M
     }
     if (reader->state != MDC_PES_IN_VIDEO)
         return MDC_OK;
-    return pass_on(reader, bytes, without_padding(reader, bytes, size), splitter);
+    return pass_on(reader, bytes, without_padding(reader, bytes, size), splitter, trouble);
 }

@@ -6,10 +6,20 @@
 #include "transport/packets.h"
 
 #define MDC_PES_FIXED_SIZE 9
+#define MDC_MOST_HOLES 64
+
+/* The timestamps on either side of a loss, where they are seconds apart. */
+typedef struct {
+    int64_t from, to;
+} MdcHole;
 
 typedef struct {
     int64_t gaps;              /* places where packets are missing, or marked as damaged */
     int64_t scrambled_packets; /* they are left out */
+    MdcHole holes[MDC_MOST_HOLES];
+    int hole_count;
+    int has_latest, times_in_doubt; /* so many of the next timestamps may show a hole */
+    int64_t latest;
 } MdcPesTrouble;
 
 /* It starts as zeros. */

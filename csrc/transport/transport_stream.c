@@ -45,6 +45,7 @@ static MdcStatus read_video(MdcTransportStream *stream, const MdcPacket *packet)
 {
     if (has_another_codec(stream)) {
         stream->foreign_packets += packet->size > 0;
+        stream->foreign_pid = stream->pid;
         stream->reader = (MdcPesReader){.after_loss = 1};
         return MDC_OK;
     }

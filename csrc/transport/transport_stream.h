@@ -25,6 +25,7 @@ typedef struct {
     MdcPesTrouble trouble;
     int64_t moves;
     int64_t foreign_packets; /* left out because the video went on in another codec */
+    int foreign_pid;         /* of the last of those */
     MdcSplitter *splitter;   /* during a call */
 } MdcTransportStream;
 

@@ -21,6 +21,7 @@ cdef extern from "bitstream/program_stream.h" nogil:
         int64_t cells_per_byte, spare_cells
     ctypedef struct MdcSplitter:
         MdcSequence sequence
+        int has_sequence
         int64_t first_timestamp
     ctypedef struct MdcProgramStream:
         unsigned video_streams
@@ -167,6 +168,14 @@ cdef class Splitter:
 
     def prime(self, bytes headers not None):
         check_status(mdc_splitter_prime(&self.splitter, headers, len(headers)))
+
+    def prime_from(self, Splitter other not None):
+        """Starts with the sequence header of the first picture that `other` has been fed, if there is one."""
+        cdef Run run = Run(1)
+        mdc_splitter_end(&other.splitter)
+        if mdc_splitter_fill(&other.splitter, run.run) == MDC_OK and run.run.count:
+            self.splitter.sequence = mdc_run_picture(run.run, 0).sequence
+            self.splitter.has_sequence = 1
 
     def feed(
         self, const uint8_t[::1] piece, int64_t timestamp=MDC_NO_TIMESTAMP, int64_t decoding_time=MDC_NO_TIMESTAMP,

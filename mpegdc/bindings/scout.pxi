@@ -2,7 +2,7 @@ cdef extern from "bitstream/scout.h" nogil:
     enum: MDC_INTRA_FRAMES_IN_REACH
     enum: MDC_FRAMES_IN_REACH
     ctypedef struct MdcScout:
-        int64_t frames, intra_frames, irregularities
+        int64_t frames, intra_frames, irregularities, ticks
     ctypedef struct MdcSkimmedRun "MdcRun":
         int is_skimmed
     MdcStatus mdc_scout_run(MdcScout *scout, MdcRun *run)
@@ -27,8 +27,8 @@ cdef class Scout:
         check_status(status)
 
 
-def skimmed_before(int64_t frame, runs):
-    """Passes on unread runs, and marks as skimmed those that leave `frame` and all later ones as they would be."""
+def skimmed_before(runs, *, int64_t frame=1 << 62, int64_t tick=1 << 62):
+    """Passes on unread runs, and marks as skimmed those that leave all from `frame`, or `tick`, on as it would be."""
     cdef Scout scout = Scout()
     cdef Run run
     # Each has a run, the irregularities before the run before it, and the frames and I frames up to its end.
@@ -40,7 +40,7 @@ def skimmed_before(int64_t frame, runs):
         scout.look_at(run)
         held.append((run, earlier, scout.scout.frames, scout.scout.intra_frames))
         earlier = before
-        if scout.scout.frames + MDC_FRAMES_IN_REACH > frame:
+        if scout.scout.frames + MDC_FRAMES_IN_REACH > frame or scout.scout.ticks + MDC_TICKS_PER_SECOND > tick:
             break
         while held:
             run, irregularities, frames, intra_frames = held[0]

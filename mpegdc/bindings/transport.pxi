@@ -12,14 +12,18 @@ cdef extern from "transport/transport_stream.h" nogil:
         MdcListing *listings
         int count
     ctypedef struct MdcContents:
-        int64_t packets, scrambled_packets, first_timestamp
+        int64_t packets, scrambled_packets, first_timestamp, last_timestamp
         int has_timestamp, is_audio, width, height
+    ctypedef struct MdcHole:
+        int64_t start "from", end "to"
     ctypedef struct MdcPesTrouble:
         int64_t gaps, scrambled_packets
+        MdcHole *holes
+        int hole_count
     ctypedef struct MdcTransportStream:
         MdcPacketFinder finder
         MdcPesTrouble trouble
-        int pid
+        int pid, foreign_pid
         int64_t moves, foreign_packets
     MdcTransportStream *mdc_transport_stream_create(int pid)
     void mdc_transport_stream_destroy(MdcTransportStream *stream)
@@ -41,7 +45,7 @@ cdef class TransportTrack:
     """A video or sound track at the start of a transport stream."""
 
     cdef readonly int pid, program, stream_type, width, height
-    cdef readonly int64_t packets
+    cdef readonly int64_t packets, span
     cdef readonly bint is_scrambled
     cdef readonly object first_timestamp
 
@@ -56,6 +60,7 @@ cdef TransportTrack track_of(const MdcSurvey *survey, int pid):
     track.packets = contents.packets
     track.is_scrambled = contents.scrambled_packets > max(contents.packets // 2, 1)
     track.first_timestamp = contents.first_timestamp if contents.has_timestamp else None
+    track.span = abs(contents.last_timestamp - contents.first_timestamp)
     return track
 
 
@@ -144,6 +149,14 @@ cdef class TransportStream:
     @property
     def foreign_packets(self):
         return self.stream.foreign_packets
+
+    @property
+    def foreign_pid(self):
+        return self.stream.foreign_pid
+
+    @property
+    def holes(self):
+        return [(hole.start, hole.end) for hole in self.stream.trouble.holes[:self.stream.trouble.hole_count]]
 
 
 cdef extern from "bitstream/run.h" nogil:

@@ -5,8 +5,11 @@ from typing import TYPE_CHECKING, Any, Protocol
 
 from mpegdc.limits import MAX_LOST_RUN
 from mpegdc.readers import framing
+from mpegdc.readers.damage import MAX_RANGES
+from mpegdc.readers.diagnosis import long_hole
 from mpegdc.readers.source import Source
 from mpegdc.readers.timestamps import Stamps, Start
+from mpegdc.results.video_info import VideoInfo
 
 if TYPE_CHECKING:
     import av
@@ -32,13 +35,10 @@ class Described(Protocol):
 
 
 class Audit:
-    """Sees every video packet. Its times are in the container's ticks.
+    """A `LossFinder` that sees every video packet. Its times are in the container's ticks.
 
     Args:
         in_doubt: The demuxer met damage while it probed, so the place is not known.
-
-    Attributes:
-        losses: Warnings of what is missing.
     """
 
     def __init__(
@@ -50,7 +50,7 @@ class Audit:
         *,
         in_doubt: bool,
     ) -> None:
-        self.losses: list[str] = []
+        self._losses: list[str] = []
         self._container = container
         self._source, self._read = source, read
         self._is_quicktime = container.format.startswith("mov,")
@@ -66,68 +66,83 @@ class Audit:
         self._latest: int | None = None
         self._last_picture: int | None = None
         self._last_length = 0
-        self._break_is_recent = 0
+        self._packets_in_doubt = 0
         self._ends_broken = False
+
+    def note_loss(self, warning: str) -> None:
+        if len(self._losses) < MAX_RANGES:
+            self._losses.append(warning)
 
     def note_break(self) -> None:
         self._ends_broken = True
 
     def note(self, packet: "av.Packet[Any]") -> bool:
         """Returns whether the container has lost something just before this packet."""
-        follows_break, self._ends_broken = (
-            self._ends_broken,
-            packet.is_corrupt and self._container.stamps is Stamps.FILE,
-        )
+        container = self._container
+        follows_break = self._ends_broken
+        self._ends_broken = packet.is_corrupt and container.stamps is Stamps.FILE
         self._packets += 1
-        stamp = packet.dts if self._container.stamps_are_of_decoding or packet.pts is None else packet.pts
+        stamp = packet.dts if container.stamps_are_of_decoding or packet.pts is None else packet.pts
         if stamp is None or packet.is_discard:
             return follows_break
         if self._packets == 1 and (packet.is_keyframe or self._is_quicktime):
             self._first_key = packet.pts
         leap = 0 if self._latest is None else stamp - self._latest
-        if self._in_doubt and leap > 1.5 * self._frame:
-            follows_break = True
-        if self._container.format == "flv" and self._source.size:
-            if leap > 1.5 * self._frame and self._last_position and packet.pos:
-                follows_break |= framing.flv_has_hole(self._read, self._last_position, packet.pos)
-            self._last_position = packet.pos
+        if leap > 1.5 * self._frame:
+            follows_break |= self._in_doubt or self._follows_hole_in_flv(packet)
+        self._last_position = packet.pos
         if follows_break or packet.is_corrupt:
-            self._break_is_recent = _REACH_OF_A_BREAK
-        if self._break_is_recent:
-            self._break_is_recent -= 1
-            if MAX_LOST_RUN * self._frame < leap <= self._container.stamps.value / self._container.time_base:
-                first, end = (self._on_players_clock(at * self._container.time_base) for at in (stamp - leap, stamp))
-                self.losses.append(f"nothing can be read from {first} to {end}; the frames there are not counted")
+            self._packets_in_doubt = _REACH_OF_A_BREAK
+        if self._packets_in_doubt:
+            self._packets_in_doubt -= 1
+            self._check_leap(stamp - leap, stamp)
         if leap >= 0:
             self._latest, self._last_length = stamp, packet.duration or 0
             if packet.size > MAX_PLACEHOLDER_BYTES:
                 self._last_picture = stamp
         return follows_break
 
+    def _follows_hole_in_flv(self, packet: "av.Packet[Any]") -> bool:
+        if self._container.format != "flv" or not (self._source.size and self._last_position and packet.pos):
+            return False
+        return framing.flv_has_hole(self._read, self._last_position, packet.pos)
+
+    def _check_leap(self, first: int, end: int) -> None:
+        """Beside a break, one that is too long to be filled with frames is told."""
+        tick, start = self._container.time_base, self._container.start
+        if MAX_LOST_RUN * self._frame < end - first <= self._container.stamps.longest_pause / tick:
+            self.note_loss(long_hole(first * tick - (start.file or 0), end * tick - (start.file or 0)))
+
     def last_length(self) -> Fraction | None:
-        """Seconds for which the last frame is shown, where the container says so."""
         if self._container.stamps is not Stamps.FILE or self._container.stamps_are_of_decoding:
             return None
         return self._last_length * self._container.time_base
 
-    def finish(self, frames: int, first_time: Fraction | None, end_time: Fraction | None) -> None:
-        """Takes what the packets gave: so many frames, between these seconds of the container's clock."""
-        container = self._container
-        if container.stamps is not Stamps.FILE or self._latest is None or first_time is None or end_time is None:
-            return
-        tick = container.time_base
-        is_exact = not container.stamps_are_of_decoding
-        if is_exact and self._first_key is not None and first_time / tick - self._first_key > self._frame / 2:
-            self.losses.append(f"no picture can be decoded before {self._on_players_clock(first_time)}")
-        stated_end = self._stated_end()
-        is_short = stated_end is not None and stated_end / tick - self._latest - self._last_length > self._slack()
+    def losses(self, info: VideoInfo, frames: int, first_time: Fraction | None, end_time: Fraction | None) -> list[str]:
+        if self._container.stamps is not Stamps.FILE or self._latest is None or first_time is None or end_time is None:
+            return self._losses
+        at_the_ends = self._loss_at_the_start(first_time), self._loss_at_the_end(frames, end_time, self._latest)
+        return [*self._losses, *filter(None, at_the_ends)]
+
+    def _loss_at_the_start(self, first_time: Fraction) -> str | None:
+        if self._container.stamps_are_of_decoding or self._first_key is None:
+            return None
+        is_late = first_time / self._container.time_base - self._first_key > self._frame / 2
+        return f"no picture can be decoded before {self._on_players_clock(first_time)}" if is_late else None
+
+    def _loss_at_the_end(self, frames: int, end_time: Fraction, latest: int) -> str | None:
+        tick = self._container.time_base
         place = f"after frame {frames - 1}, at {self._on_players_clock(end_time)}"
-        if stated_end is not None and is_short and self._may_be_cut_short():
-            self.losses.append(f"the video breaks off {place}, but should last to {self._on_players_clock(stated_end)}")
-        elif self._ends_broken:
-            self.losses.append(f"the file is cut short or damaged {place}")
-        elif is_exact and self._last_picture is not None and self._last_picture - end_time / tick > -self._frame / 2:
-            self.losses.append(f"no picture can be decoded {place}")
+        if (stated_end := self._stated_end()) is not None:
+            is_short = stated_end / tick - (latest + self._last_length) > self._slack()
+            if is_short and self._may_be_cut_short():
+                return f"the video breaks off {place}, but should last to {self._on_players_clock(stated_end)}"
+        if self._ends_broken:
+            return f"the file is cut short or damaged {place}"
+        if self._container.stamps_are_of_decoding or self._last_picture is None:
+            return None
+        was_shown = self._last_picture + self._frame / 2 <= end_time / tick
+        return None if was_shown else f"no picture can be decoded {place}"
 
     def _on_players_clock(self, seconds: Fraction) -> str:
         return f"{float(seconds - (self._container.start.file or 0)):.3f} s"

@@ -16,6 +16,7 @@ from mpegdc.readers.audit import Audit
 from mpegdc.readers.diagnosis import (
     SCRAMBLED,
     UNKNOWN_FORMAT,
+    another_codec,
     has_several_programs,
     is_scrambled,
     junk_in_front,
@@ -288,7 +289,7 @@ class Container:
                 stalls = stalls + 1 if self._source.position == position else 0
                 if stalls == _MAX_STALLS:
                     if position != self._source.size:
-                        self.audit.losses.append(f"the container cannot be read past byte {position}: {error.strerror}")
+                        self.audit.note_loss(f"the container cannot be read past byte {position}: {error.strerror}")
                     break
         feed.check()
 
@@ -310,9 +311,8 @@ class Container:
         """A new demuxer for video that starts on another PID. Its packets pass for those of the first streams."""
         if has_several_programs(bytes(self._feed.head)):
             return None
-        moves = f"at byte {position:,} the video moves to PID {pid}"
         if self._source.size is None:
-            self.audit.losses.append(f"{moves}, which can be followed in a file but not in a pipe")
+            self.audit.note_loss(f"the video moves to PID {pid}, which can be followed in a file but not in a pipe")
             return None
         resume = self._source.position
         self._source.seek(max(position - _ROOM_FOR_TABLES, after))
@@ -323,7 +323,7 @@ class Container:
         except FormatError:
             videos = []
         if not videos:
-            self.audit.losses.append(f"{moves}, where it is not {self.codec}, and that part is not read")
+            self.audit.note_loss(another_codec(pid, self.codec))
             self._source.seek(resume)
             return None
         while len(self._inputs) > 2:  # The first has the decoders, and stays.

@@ -26,6 +26,7 @@ _SILENT_CODECS = ("h264", "hevc", "vvc")
 _MOST_REORDERED = 16
 _SUSPECT_FRAMES = 32
 _REPEATED = -1
+_OUTPUT_CORRUPT = 1 << 3
 
 
 @dataclass(slots=True, eq=False)
@@ -179,6 +180,8 @@ class Decoder:
             serial = self._serial if frame.pts is None else frame.pts
             if not self._started:
                 self._started, self._first_shown = True, serial
+                if self._container.codec == "hevc":  # Or newer FFmpeg drops all that leans on a lost picture.
+                    self._context.flags |= _OUTPUT_CORRUPT
             self._may_pair_fields |= self._container.codec == "h264" and bool(frame.interlaced_frame)
             if self._pending:
                 yield from self._unanswered(serial, entry.stamp, is_key=bool(frame.key_frame))

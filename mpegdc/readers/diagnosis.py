@@ -1,6 +1,7 @@
 """What the first bytes of a file tell and PyAV does not: above all, why it cannot be read."""
 
 import re
+from fractions import Fraction
 from typing import NamedTuple
 
 _VIDEO_PES = re.compile(rb"\x00\x00\x01[\xe0-\xef]..([\x80-\xbf])", re.DOTALL)
@@ -120,3 +121,12 @@ def junk_in_front(head: bytes) -> int:
 
 def several_streams(count: int, chosen: int) -> str:
     return f"there are {count} video streams; reading the main one, number {chosen} (--stream chooses another)"
+
+
+def long_hole(start: Fraction, end: Fraction) -> str:
+    """Takes seconds on the player's clock."""
+    return f"nothing can be read from {float(start):.3f} s to {float(end):.3f} s; the frames there are not counted"
+
+
+def another_codec(pid: int, codec: str) -> str:
+    return f"the video goes on under PID {pid}, where it is not {codec}, and that part is not read"

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterator
 from fractions import Fraction
-from typing import TYPE_CHECKING, Literal, Protocol, TypeAlias
+from typing import Literal, Protocol, TypeAlias
 
 import numpy as np
 
@@ -12,22 +12,26 @@ from mpegdc.readers.orientation import Orientation
 from mpegdc.readers.timestamps import Clock, Stamped, Start
 from mpegdc.results.video_info import VideoInfo
 
-if TYPE_CHECKING:
-    from mpegdc.readers.audit import Audit
-
 MPEG_CODECS = ("mpeg1video", "mpeg2video")
 
-BatchSize: TypeAlias = int | Literal["bulk"] | None
-"""A number of frames; the default; or "bulk" when nothing waits for a result before the end of the video."""
+BatchSize: TypeAlias = int | Literal["bulk", "prompt"] | None
+"""The most frames in a batch, or None for the default.
+
+With "bulk", nothing waits for a result before the end of the video. With "prompt", results come early from a file too.
+"""
 
 _BYTES_PER_MACROBLOCK = 24
+FEW_FRAMES = 8
 
 
 def frames_per_batch(size: BatchSize, width: int, height: int, *, pipe: bool) -> int:
-    """Python's share falls as batches grow, but from a live source each frame waits for its batch to fill."""
-    if size is not None and size != "bulk":
+    """Python's share falls as batches grow. `pipe` is for an engine whose frames wait there until a batch is full."""
+    if size == "bulk":
+        frames, megabytes = 1024, 8
+    elif size is None or size == "prompt":
+        frames, megabytes = FEW_FRAMES if pipe or size == "prompt" else 256, 4
+    else:
         return size
-    frames, megabytes = (1024, 8) if size == "bulk" else (8 if pipe else 256, 4)
     macroblocks = -(-width // 16) * -(-height // 16)
     return max(1, min(frames, (megabytes << 20) // (macroblocks * _BYTES_PER_MACROBLOCK)))
 
@@ -61,19 +65,31 @@ def empty_batch(
     )
 
 
+class LossFinder(Protocol):
+    """Knows what a container has lost that no damaged frame shows."""
+
+    def last_length(self) -> Fraction | None:
+        """Seconds for which the last frame is shown, where the container says so."""
+        ...
+
+    def losses(self, info: VideoInfo, frames: int, first_time: Fraction | None, end_time: Fraction | None) -> list[str]:
+        """The warnings, given what the whole video gave: so many frames, between these seconds of its own clock."""
+        ...
+
+
 class Engine(Protocol):
     """Reads one video stream once. It counts the frames, and leaves their times to `clock`.
 
     Attributes:
         info: Without the start offset and the timecode.
-        audit: Of the container, unless the engine reads that itself.
+        audit: None for a container that promises nothing.
     """
 
     name: str
     info: VideoInfo
     clock: Clock
     start: Start
-    audit: "Audit | None"
+    audit: LossFinder | None
     warnings: list[str]
 
     def batches(self) -> Iterator[Stamped]:

@@ -8,11 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mpegdc.limits import check_picture_size
-from mpegdc.readers.audit import Audit
 from mpegdc.readers.batch import Batch, MacroblockType
 from mpegdc.readers.container import Container
 from mpegdc.readers.decoding import CODECS_WITH_VECTORS, Decoded, Decoder
-from mpegdc.readers.engine import BatchSize, empty_batch, frames_per_batch
+from mpegdc.readers.engine import BatchSize, LossFinder, empty_batch, frames_per_batch
 from mpegdc.readers.lost_frames import with_lost_frames
 from mpegdc.readers.orientation import Orientation, orientation_of
 from mpegdc.readers.pictures import PlaneReader, layout_of, read_vectors
@@ -59,7 +58,7 @@ class PyAVEngine:
         self.info = VideoInfo(container.codec, container.format, width, height, rate)
         self.clock = Clock(rate, container.stamps, container.time_base, is_mpeg=decoder.is_mpeg)
         self.start = container.start
-        self.audit: Audit | None = container.audit
+        self.audit: LossFinder | None = container.audit
         self._stamps_per_frame = float(1 / (rate * container.time_base))
         self._frames = _with_stand_ins(with_lost_frames(chain([first], frames), self._stamps_per_frame))
         self._orientation = orientation_of(first.frame)
@@ -72,6 +71,7 @@ class PyAVEngine:
         self._tall_chroma = layout is not None and (layout.across, layout.down) == (2, 1)
         self._planes = PlaneReader(block=1 if decoder.is_mpeg else 8, tall_chroma=self._tall_chroma)
         self._batch_size = frames_per_batch(batch_size, width, height, pipe=source.size is None)
+        self._is_live = source.size is None and batch_size != "bulk"
         self._last_images: tuple[NDArray[np.uint8], ...] = ()
 
     def _empty_batch(self, start: int) -> Batch:
@@ -136,7 +136,8 @@ class PyAVEngine:
             if not stamps:
                 return
             self._last_images = tuple(image.copy() for image in self._last_images)  # The caller may write to a batch.
-            yield Stamped(batch[: len(stamps)], np.array(stamps, np.int64), np.array(splices, np.uint8))
+            stamped = Stamped(batch[: len(stamps)], np.array(stamps, np.int64), np.array(splices, np.uint8))
+            yield from stamped.with_last_apart() if self._is_live else [stamped]
             start += len(stamps)
 
     def timecode(self) -> str | None:

@@ -2,9 +2,11 @@
 
 import io
 import os
+import select
+import sys
 import time
 from collections.abc import Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from typing import IO, TypeAlias, cast
 
 from mpegdc.errors import FileError, FormatError, MissingFileError, OptionError
@@ -17,6 +19,9 @@ PathOrFile: TypeAlias = AnyPath | Sequence[AnyPath] | IO[bytes]
 """A list or tuple of paths stands for their files, joined into one stream."""
 
 _BYTES_TO_TELL_A_KIND = 2048
+_PIPE_BYTES = 1 << 20
+# A writer that has just given so much may only be waiting for room, and has so many seconds to go on.
+_BURST_BYTES, _BURST_PAUSE = 1 << 14, 0.001
 
 
 def _paths_of(source: PathOrFile) -> tuple[str, ...]:
@@ -63,6 +68,25 @@ def _open_joined(paths: Sequence[str]) -> IO[bytes]:
     return cast(IO[bytes], JoinedFile(files))
 
 
+def _watchable_pipe(file: IO[bytes]) -> int | None:
+    """The descriptor of a pipe or a socket, where the system can tell whether more is waiting in it."""
+    raw = getattr(file, "raw", file)
+    if sys.platform == "win32" or not (isinstance(raw, io.FileIO) or type(raw).__name__ == "SocketIO"):
+        return None
+    try:
+        descriptor = raw.fileno()
+        select.select([descriptor], [], [], 0)
+    except (OSError, ValueError):
+        return None
+    if sys.platform == "linux":
+        import fcntl
+
+        with suppress(OSError):  # With more room, the writer can work while a batch is analysed.
+            if fcntl.fcntl(descriptor, fcntl.F_GETPIPE_SZ) < _PIPE_BYTES:
+                fcntl.fcntl(descriptor, fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
+    return descriptor
+
+
 class Source:
     """A file object is read from where it stands, and is left open.
 
@@ -88,13 +112,29 @@ class Source:
         else:
             self._file = cast(IO[bytes], source)
         self.position = 0
-        self._ahead = b""
+        self._ahead = bytearray()
         self._origin = 0
         self.size = self._measure()
         is_ordinary = type(getattr(self._file, "raw", self._file)) in (io.FileIO, io.BytesIO, JoinedFile)
         self.suits_threads = is_ordinary and self.size is not None
         # A buffered `read` would wait on a pipe until it has all that was asked for.
         self._read = getattr(self._file, "read1", self._file.read) if self.size is None else self._file.read
+        self._pipe = _watchable_pipe(self._file) if self.size is None else None
+        self._last_fetched = 0
+
+    @property
+    def is_watched(self) -> bool:
+        """Whether `may_wait` knows, and does not just assume it."""
+        return self._pipe is not None
+
+    def may_wait(self) -> bool:
+        """Whether the next `read` may have to wait for a pipe's writer."""
+        if self.size is not None or self._ahead:
+            return False
+        if self._pipe is None:
+            return True
+        readable, _, _ = select.select([self._pipe], [], [], _BURST_PAUSE if self._last_fetched >= _BURST_BYTES else 0)
+        return not readable
 
     def _measure(self) -> int | None:
         try:
@@ -117,18 +157,20 @@ class Source:
                 self._read = self._file.read  # `read1` was only inherited.
                 return self._fetch(count)
             raise _unreadable(self.name, error) from error
+        self._last_fetched = len(data)
         return bytes(data)
 
     def peek(self, count: int) -> bytes:
         """The next `count` bytes, which stay unread; fewer only at the end."""
         while len(self._ahead) < count and (data := self._fetch(count - len(self._ahead))):
             self._ahead += data
-        return self._ahead[:count]
+        return bytes(memoryview(self._ahead)[:count])
 
     def read(self, count: int) -> bytes:
         """Up to `count` bytes, as many as are there; none only at the end."""
         if self._ahead:
-            data, self._ahead = self._ahead[:count], self._ahead[count:]
+            data = bytes(memoryview(self._ahead)[:count])
+            del self._ahead[:count]
         else:
             data = self._fetch(count)
         self.position += len(data)
@@ -141,7 +183,7 @@ class Source:
         except (OSError, ValueError, OverflowError) as error:
             raise _unreadable(self.name, error) from error
         self.position = position
-        self._ahead = b""
+        self._ahead.clear()
 
     def start_at(self, position: int) -> None:
         """Takes the file to begin at `position`, from now on. Not for pipes."""

@@ -6,7 +6,7 @@ timestamps depart from the frame rate.
 """
 
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from enum import Enum
 from fractions import Fraction
 from itertools import count, islice
@@ -38,6 +38,10 @@ class Stamps(Enum):
     BROADCAST = 60  # A program or transport stream, whose clock may wrap, jump or start again.
     FILE = 86400
 
+    @property
+    def longest_pause(self) -> int:
+        return self.value
+
 
 class Stamped(NamedTuple):
     """Frames from an engine. `batch.durations` are nominal, in the clock's ticks, and `batch.ticks` are not yet set.
@@ -51,12 +55,31 @@ class Stamped(NamedTuple):
     stamps: NDArray[np.int64]
     splices: NDArray[np.uint8]
 
+    def part(self, frames: slice) -> "Stamped":
+        return Stamped(self.batch[frames], self.stamps[frames], self.splices[frames])
+
+    def with_last_apart(self) -> list["Stamped"]:
+        """A batch waits in the clock for the next one's first timestamp. This way, only one frame waits for it."""
+        return [self.part(slice(-1)), self.part(slice(-1, None))] if len(self.stamps) > 1 else [self]
+
 
 class Start(NamedTuple):
     """The first timestamp of the video, and the earliest of the file's streams, in seconds."""
 
     video: Fraction | None
     file: Fraction | None
+
+    @classmethod
+    def among(cls, video: Fraction | None, others: Sequence[Fraction]) -> "Start":
+        """For a program or transport stream, whose clock may wrap between the starts of two of its streams."""
+        if video is None:
+            return cls(None, min(others, default=None))
+        leads = ((video - other) % _WRAP_SECONDS for other in others)
+        return cls(video, video - max((lead for lead in leads if lead < _WRAP_SECONDS / 2), default=0))
+
+    def since(self, time: Fraction) -> Fraction:
+        """Seconds from the file's start to a time on such a clock."""
+        return (time - (self.file or 0)) % _WRAP_SECONDS
 
 
 def frame_rate(of_stream: Fraction | None, of_container: Fraction | None, stamps: Stamps, *, is_mpeg: bool) -> Fraction:
@@ -112,7 +135,7 @@ class Clock:
         self._stamps_stray = is_mpeg and stamps is Stamps.BROADCAST
         self._stamp_ticks = stamp_base * per_second
         self._tolerance = min(max(int((resolution or stamp_base) * per_second), per_second // 1000), self.field // 2)
-        self._longest_pause = stamps.value * per_second
+        self._longest_pause = stamps.longest_pause * per_second
         self._strays = 0
         self._now = 0
         self._origin: int | None = None  # What the timestamps read at our time 0, going by the latest of them.
@@ -133,7 +156,7 @@ class Clock:
             starts_in_mid_group = from_video / self.time_base > self._tolerance
             leads_little = from_file / self.time_base < 2 * self.field - self._tolerance
             offset = from_video if starts_in_mid_group or leads_little else from_file
-        return offset if 0 < offset <= self._stamps.value else Fraction(0)
+        return offset if 0 < offset <= self._stamps.longest_pause else Fraction(0)
 
     @property
     def end_time(self) -> Fraction | None:

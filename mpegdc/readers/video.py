@@ -8,13 +8,16 @@ from numbers import Integral
 
 from mpegdc.errors import DamageError, Error, FormatError, OptionError
 from mpegdc.readers.batch import Batch, Splice
-from mpegdc.readers.damage import MAX_RANGES, DamageLog
+from mpegdc.readers.damage import DamageLog
+from mpegdc.readers.demuxers import Demuxer, PyAVDemuxer, plain_demuxer
 from mpegdc.readers.engine import MPEG_CODECS, BatchSize, Engine
-from mpegdc.readers.native import UnsupportedError, open_demuxed, open_direct
+from mpegdc.readers.native import NativeEngine, UnsupportedError
 from mpegdc.readers.orientation import Orientation
 from mpegdc.readers.parts import parts_left_out
 from mpegdc.readers.source import PathOrFile, Source
 from mpegdc.readers.timestamps import Stamped
+from mpegdc.readers.transport import transport_demuxer
+from mpegdc.results.position_parsing import PositionLike, resolve_position
 from mpegdc.results.video_info import VideoInfo
 
 ENGINES = ("auto", "native", "pyav")
@@ -112,8 +115,8 @@ class Video:
     def _finish(self) -> None:
         self._finished = True
         if audit := self._engine.audit:
-            audit.finish(self._frames, self._engine.clock.first_time, self._engine.clock.end_time)
-            self._losses = audit.losses[:MAX_RANGES]
+            clock = self._engine.clock
+            self._losses = audit.losses(self._engine.info, self._frames, clock.first_time, clock.end_time)
         self.close()
         if self._strict and self._losses:
             raise DamageError(f"{self._source.label}: {self._losses[0]}")
@@ -134,6 +137,12 @@ class Video:
         self.close()
 
 
+def skim_before(video: Video, start: PositionLike) -> None:
+    """Lets a video that is still unread give meaningless images before `start`, and overlook damage there."""
+    if isinstance(engine := video._engine, NativeEngine):
+        engine.skim_before(resolve_position(start, engine.info.frame_rate))
+
+
 def _check_count(name: str, value: object, least: int) -> None:
     if value is not None and not (isinstance(value, Integral) and int(value) >= least):
         raise OptionError(f"{name} must be a whole number, {least} or more, not {value!r}")
@@ -151,7 +160,7 @@ def _open_container(
             raise FormatError(f"{source.label}: the native engine reads only MPEG-1/2 video, not {container.codec}")
         opened: Engine
         if engine != "pyav" and container.codec in MPEG_CODECS:
-            opened = open_demuxed(container, source, threads=threads, batch_size=batch_size)
+            opened = NativeEngine(PyAVDemuxer(source, container), threads=threads, batch_size=batch_size)
         else:
             from mpegdc.readers.pyav import PyAVEngine
 
@@ -160,13 +169,19 @@ def _open_container(
     return opened
 
 
+def _own_demuxer(source: Source, video_stream: int | None) -> Demuxer | None:
+    """None if the file needs one of FFmpeg's. Then none of it has been used up."""
+    plain = plain_demuxer(source) if video_stream is None else None
+    return plain or transport_demuxer(source, video_stream)
+
+
 def _open_engine(
     source: Source, engine: str, threads: int | None, video_stream: int | None, batch_size: BatchSize
 ) -> Engine:
-    may_be_direct = engine != "pyav" and video_stream is None
     try:
-        direct = open_direct(source, threads=threads, batch_size=batch_size) if may_be_direct else None
-        return direct or _open_container(source, engine, threads, video_stream, batch_size)
+        if engine != "pyav" and (demuxer := _own_demuxer(source, video_stream)):
+            return NativeEngine(demuxer, threads=threads, batch_size=batch_size)
+        return _open_container(source, engine, threads, video_stream, batch_size)
     except UnsupportedError:
         if engine == "native" or source.size is None:
             raise

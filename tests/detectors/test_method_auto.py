@@ -15,7 +15,7 @@ from mpegdc.detectors.auto import create_detector, fits
 from mpegdc.detectors.auto.candidates import CUT, DISSOLVE, FADE, LONGEST, NONE, Segmenter
 from mpegdc.detectors.auto.model import CLASSES, WEIGHTS, Model
 from mpegdc.features.learned import DEVIATION, MEAN, FeatureStream
-from mpegdc.pipeline import LIVE_BATCH_SIZE
+from mpegdc.readers.engine import FEW_FRAMES
 from training.scoring import read_spans
 
 
@@ -131,7 +131,7 @@ def test_each_transition_is_reported_within_100_frames(fixtures):
     read = []
     transitions = mpegdc.stream(fixtures / "demo.mpg", progress=lambda frames, _share: read.append(frames))
     # Progress is told once a batch has been dealt with.
-    delays = [read[-1] + LIVE_BATCH_SIZE - transition.post for transition in transitions]
+    delays = [read[-1] + FEW_FRAMES - transition.post for transition in transitions]
     assert len(delays) == 6 and max(delays) <= 100
 
 

@@ -7,9 +7,11 @@ import re
 import av
 import numpy as np
 import pytest
+from edited_videos import cuts_of, video
 from oracle import FIELDS, read_whole
 from random_streams import random_stream
 
+import mpegdc
 from mpegdc import _core
 from mpegdc.readers import native
 
@@ -30,7 +32,9 @@ def read_from(monkeypatch):
     def read(data, start, **options):
         whole = read_whole(io.BytesIO(data), engine="native")
         with monkeypatch.context() as patch:
-            patch.setattr(native.NativeEngine, "_split", lambda *given: _core.skimmed_before(start, split(*given)))
+            patch.setattr(
+                native.NativeEngine, "_split", lambda *given: _core.skimmed_before(split(*given), frame=start)
+            )
             skimmed = read_whole(io.BytesIO(data), engine="native", **options)
         assert len(whole["y"]) > start
         for name in FIELDS:
@@ -81,3 +85,28 @@ def test_holes_before_the_start_are_counted_alike(read_from, container, codec):
         start, end = (rng.randrange(pictures[at] + 20, pictures[at + 1]) for at in (first, first + lost))
         shares.append(read_from(clean[:start] + clean[end:], 500))
     assert np.mean(shares) > 0.5
+
+
+PAUSED = [*range(150), *range(1150, 1400)]
+
+
+@pytest.mark.parametrize(
+    ("container", "stamps", "start"),
+    [("vob", range(400), 300), ("mpegts", range(400), "12s"), ("matroska", PAUSED, "52s"), ("mpegts", PAUSED, "52s")],
+    ids=["frames", "seconds", "a pause in a file", "a pause in a broadcast"],
+)
+def test_a_start_skims_and_changes_no_result(read_from, container, stamps, start):
+    data, earlier_images = video(container, stamps=stamps, cuts=[100, 305, 350]), []
+    sequenced = native.NativeEngine._finished
+
+    def keep(engine, frames, must_wait):
+        earlier_images.extend(frames.batch.y.any(axis=(1, 2)))
+        return sequenced(engine, frames, must_wait)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(native.NativeEngine, "_finished", keep)
+        skimmed = mpegdc.detect(io.BytesIO(data), start=start)
+    assert sum(earlier_images[:300]) < (200 if stamps is PAUSED else 130)  # The pictures around a pause are parsed.
+    assert (skimmed.start, cuts_of(skimmed)) == (300, [305, 350])
+    parsed = mpegdc.detect(io.BytesIO(data), start=start, strict=True)
+    assert (skimmed.transitions, skimmed.timeline) == (parsed.transitions, parsed.timeline)
