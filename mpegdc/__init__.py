@@ -1,7 +1,8 @@
 """Shot boundary detection in the compressed domain.
 
-`detect` analyses a video, `stream` yields its transitions as they become certain, `open` gives its DC images and
-vectors, and `load` reads a saved result.
+`detect` analyses a video, `detect_frames` analyses decoded pictures, and `scan` analyses many videos. `stream` yields
+transitions as they become certain, and `load` reads a saved result. From an analysis, `split`, `thumbnails`, `pictures`
+and `report` make clips, pictures and a page. `open` gives a video's DC images and vectors.
 """
 
 from importlib import import_module
@@ -16,13 +17,20 @@ _HOMES = {
     "Error": "errors",
     "Flash": "results.transitions",
     "MacroblockType": "readers.batch",
+    "ScanRecord": "scanning.records",
     "Shot": "results.analysis",
     "Transition": "results.transitions",
     "Video": "readers.video",
     "VideoInfo": "results.video_info",
     "detect": "pipeline",
     "errors": "errors",
-    "load": "results.saved",
+    "detect_frames": "pipeline",
+    "load": "importing.loading",
+    "pictures": "footage.shot_pictures",
+    "report": "reporting.writing",
+    "scan": "scanning.scan",
+    "split": "footage.shot_videos",
+    "thumbnails": "footage.shot_pictures",
     "open": "readers.video",
     "stream": "pipeline",
 }

@@ -27,3 +27,7 @@ class LimitError(FormatError):
 
 class OptionError(Error, ValueError):
     """An option has a value that cannot be used."""
+
+
+class ResultWarning(RuntimeWarning):
+    """The work was done, but something in it is doubtful. A command prints the same as a warning."""

@@ -1,6 +1,8 @@
 """The largest input that is accepted. Past a limit comes a `LimitError`, before any memory is taken for it."""
 
-from mpegdc.errors import LimitError
+from numbers import Integral
+
+from mpegdc.errors import LimitError, OptionError
 
 MAX_PICTURE_PIXELS = 8192 * 8192
 MAX_PICTURE_SIDE = 16383
@@ -50,3 +52,11 @@ def check_expansion(name: str, macroblocks: int, coded_bytes: int) -> None:
     """Keeps a tiny MPEG-1/2 file from demanding much work. Both counts run from the start of the stream."""
     if macroblocks > MAX_MACROBLOCKS_PER_BYTE * coded_bytes + MACROBLOCKS_OF_GRACE:
         raise expansion_error(name)
+
+
+def check_whole_number(name: str, value: object, least: int, most: int | None = None) -> None:
+    """For an option, which may also be None."""
+    is_fit = isinstance(value, Integral) and least <= int(value) and (most is None or int(value) <= most)
+    if value is not None and not is_fit:
+        span = f"{least} or more" if most is None else f"from {least} to {most}"
+        raise OptionError(f"{name} must be a whole number, {span}, not {value!r}")

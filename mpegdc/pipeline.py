@@ -5,25 +5,31 @@ import warnings
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mpegdc.detectors.plain_cuts import PlainCuts
 from mpegdc.detectors.registry import create_detector
-from mpegdc.errors import FormatError, OptionError
+from mpegdc.errors import FormatError, OptionError, ResultWarning
 from mpegdc.files.safe_text import clock, printable
 from mpegdc.readers import video as reader
 from mpegdc.readers.batch import Batch
 from mpegdc.readers.engine import BatchSize
 from mpegdc.readers.source import PathOrFile
 from mpegdc.results.analysis import Analysis, boundary
+from mpegdc.results.frame_rates import RateLike
 from mpegdc.results.position_parsing import PositionLike, length_in_frames, resolve_position
 from mpegdc.results.stopwatch import Stopwatch
 from mpegdc.results.timeline import Timeline
 from mpegdc.results.transitions import Flash, Transition
 from mpegdc.settings import Settings
 
-Progress = Callable[[int, float | None], None]
+if TYPE_CHECKING:
+    from av import VideoFrame
+
+Progress = Callable[[int, float | None], object]
 Observer = Callable[[Batch], None]
 
 _DECIMALS = 4
@@ -44,6 +50,7 @@ def detect(
     strict: bool = False,
     per_frame: bool = False,
     progress: Progress | None = None,
+    frame_rate: RateLike | None = None,
 ) -> Analysis:
     """Find the transitions and shots of a video.
 
@@ -64,6 +71,7 @@ def detect(
         strict: Raise `DamageError` on damage, instead of adding a warning.
         per_frame: Also measure every frame, for `Analysis.per_frame` and the format "frames".
         progress: Called after each batch with the frames read so far and the share that is done, or None if unknown.
+        frame_rate: Read `source` as numbered images, such as "frames/%05d.png", at this rate: 25, 29.97, "30000/1001".
 
     Raises:
         mpegdc.Error: The file cannot be analysed, or an option cannot be used.
@@ -85,6 +93,7 @@ def stream(
     video_stream: int | None = None,
     strict: bool = False,
     progress: Progress | None = None,
+    frame_rate: RateLike | None = None,
 ) -> Generator[Transition, None, None]:
     """Yield the transitions that `detect` would find, each as soon as it is certain.
 
@@ -93,8 +102,35 @@ def stream(
     return _stream(source, _settings_among(locals()), progress)
 
 
+def detect_frames(
+    frames: "Iterable[NDArray[Any] | VideoFrame]",
+    *,
+    frame_rate: RateLike,
+    method: str = "auto",
+    sensitivity: float = 0.5,
+    min_shot_length: PositionLike | None = None,
+    crop: tuple[int, int, int, int] | None = None,
+    start: PositionLike | None = None,
+    end: PositionLike | None = None,
+    per_frame: bool = False,
+    progress: Progress | None = None,
+) -> Analysis:
+    """Find the transitions and shots in pictures that are already decoded. `detect` describes the other arguments.
+
+    Args:
+        frames: uint8 arrays of one size, (height, width, 3) for RGB or (height, width) for grey, or PyAV's frames. Each
+            is done with before the next is asked for, so a generator may fill the same array again.
+        frame_rate: Such as 25, 29.97 or "30000/1001". All frames last equally long, whatever their timestamps say.
+
+    Raises:
+        mpegdc.Error: A frame is no such picture, or an option cannot be used.
+    """
+    settings = _settings_among(locals())
+    return analyse(reader.open_frames(frames, frame_rate), settings, progress=progress)
+
+
 def _settings_among(arguments: dict[str, object]) -> Settings:
-    chosen = {name: value for name, value in arguments.items() if name not in ("source", "progress")}
+    chosen = {name: value for name, value in arguments.items() if name not in ("source", "frames", "progress")}
     return Settings(**chosen)  # type: ignore[arg-type]
 
 
@@ -102,11 +138,11 @@ def _stream(source: PathOrFile, settings: Settings, progress: Progress | None) -
     with Pass(source, settings, progress=progress, batch_size="prompt") as reading:
         yield from reading
     for warning in reading.video.warnings:
-        warnings.warn(warning, RuntimeWarning, stacklevel=2)
+        warnings.warn(warning, ResultWarning, stacklevel=2)
 
 
 def analyse(
-    source: PathOrFile,
+    source: PathOrFile | reader.Video,
     settings: Settings,
     *,
     progress: Progress | None = None,
@@ -130,24 +166,15 @@ def analyse(
             transitions.append(transition)
             if found:
                 found(transition, reading.timeline)
-    end = reading.timeline.frames
-    return Analysis(
-        source=reading.video.name,
-        parts=reading.video.parts,
-        video_stream=None if settings.video_stream is None else int(settings.video_stream),
-        info=reading.video.info,
-        engine=reading.video.engine,
-        method=settings.method,
-        timeline=reading.timeline,
-        start=reading.start,
-        transitions=transitions,
-        flashes=reading.flashes,
-        near_misses=reading.near_misses,
-        warnings=list(reading.video.warnings),
-        lost=[range(lost.start, min(lost.stop, end)) for lost in reading.video.lost if lost.start < end],
-        timing=reading.stopwatch.timing(),
-        per_frame=meter.finish() if meter else None,
-    )
+    return replace(reading.result(), transitions=transitions, per_frame=meter.finish() if meter else None)
+
+
+def count_frames(source: PathOrFile, settings: Settings, progress: Progress | None = None) -> Analysis:
+    """A video's frames and their times, as one shot. No detector runs."""
+    with Pass(source, settings, progress=progress, batch_size="bulk") as reading:
+        for _ in reading.batches_in_range():
+            pass
+    return reading.result()
 
 
 class Pass:
@@ -155,7 +182,7 @@ class Pass:
 
     def __init__(
         self,
-        source: PathOrFile,
+        source: PathOrFile | reader.Video,
         settings: Settings,
         *,
         progress: Progress | None = None,
@@ -163,9 +190,17 @@ class Pass:
         batch_size: BatchSize = None,
     ) -> None:
         self.stopwatch = Stopwatch()
-        self.video = reader.open_video(
-            source, settings.engine, settings.threads, settings.video_stream, settings.strict, batch_size
-        )
+        if not isinstance(source, reader.Video):
+            source = reader.open_video(
+                source,
+                settings.engine,
+                settings.threads,
+                settings.video_stream,
+                settings.strict,
+                batch_size,
+                settings.frame_rate,
+            )
+        self.video = source
         self.timeline = Timeline(self.video.time_base)
         self.start = 0
         self.flashes: list[Flash] = []
@@ -188,6 +223,25 @@ class Pass:
         except OptionError as error:
             raise OptionError(f"{printable(self.video.name)}: {error}") from None
 
+    def result(self) -> Analysis:
+        """All that is known once the video is read, but for the transitions."""
+        end = self.timeline.frames
+        return Analysis(
+            source=self.video.name,
+            parts=self.video.parts,
+            video_stream=None if self._settings.video_stream is None else int(self._settings.video_stream),
+            info=self.video.info,
+            engine=self.video.engine,
+            method=self._settings.method,
+            timeline=self.timeline,
+            start=self.start,
+            flashes=self.flashes,
+            near_misses=self.near_misses,
+            warnings=list(self.video.warnings),
+            lost=[range(lost.start, min(lost.stop, end)) for lost in self.video.lost if lost.start < end],
+            timing=self.stopwatch.timing(),
+        )
+
     def _detect(self) -> Iterator[list[Transition]]:
         """For each batch and for the end, what has become certain."""
         settings, info = self._settings, self.video.info
@@ -204,7 +258,7 @@ class Pass:
             placed = [_placed(transition, self.start) for transition in found]
             return plain_cuts.merge(placed, last=last) if plain_cuts else placed
 
-        for whole in self._batches_in_range():
+        for whole in self.batches_in_range():
             batch = crop(whole) if crop else whole
             for observe in self._observers:
                 observe(batch)
@@ -218,7 +272,7 @@ class Pass:
         # The papers' methods keep none.
         self.near_misses = [_placed(miss, self.start) for miss in getattr(detector, "near_misses", ())]
 
-    def _batches_in_range(self) -> Iterator[Batch]:
+    def batches_in_range(self) -> Iterator[Batch]:
         settings, frame_rate = self._settings, self.video.info.frame_rate
         start = resolve_position(settings.start or 0, frame_rate)
         end = None if settings.end is None else resolve_position(settings.end, frame_rate)

@@ -6,6 +6,7 @@ from numbers import Integral, Real
 
 from mpegdc.detectors.registry import METHODS
 from mpegdc.errors import OptionError
+from mpegdc.results.frame_rates import RateLike
 from mpegdc.results.position_parsing import PositionLike, Timecode, parse_position
 
 
@@ -24,6 +25,7 @@ class Settings:
     video_stream: int | None = None
     strict: bool = False
     per_frame: bool = False
+    frame_rate: RateLike | None = None
 
     def __post_init__(self) -> None:
         if self.method not in METHODS:

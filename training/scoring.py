@@ -19,7 +19,7 @@ from typing import NamedTuple
 
 from mpegdc.errors import FormatError, MissingFileError
 from mpegdc.evaluation.files import read_labels
-from mpegdc.evaluation.labels import frame_number
+from mpegdc.files.spreadsheets import frame_number
 from mpegdc.files.text_input import read_text
 
 VIDEO_SUFFIXES = (".mpg", ".mpeg", ".m1v", ".m2v", ".ts", ".vob", ".mp4", ".mkv", ".mov", ".avi", ".webm")

@@ -74,7 +74,7 @@ def _run(words: list[str]) -> int:
     description = (command.__doc__ or "").split("\n")[0]
     parser = Parser(prog=f"mpegdc {name}" if name else "mpegdc", description=description, add_help=name is not None)
     command.add_arguments(parser)
-    status: int = command.run(parser.parse(words))
+    status: int = command.run(parser.parse(words, COMMANDS))
     return status
 
 

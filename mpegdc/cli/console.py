@@ -4,10 +4,12 @@ import argparse
 import os
 import sys
 import time
-from collections.abc import Iterable
-from contextlib import suppress
+import warnings
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from typing import Any, NoReturn
 
+from mpegdc.errors import ResultWarning
 from mpegdc.files.safe_text import clock, printable
 
 _REDRAW_SECONDS = 0.1
@@ -26,9 +28,29 @@ def complain(message: str) -> None:
     _write(f"mpegdc: {printable(message)}\n")
 
 
-def warn(warnings: Iterable[str]) -> None:
-    for warning in warnings:
+def warn(messages: Iterable[str]) -> None:
+    for warning in messages:
         complain(f"warning: {warning}")
+
+
+@contextmanager
+def relayed_warnings(*, quiet: bool) -> Iterator[None]:
+    """Shows the library's warnings as a command's, at the end. Those of other code take their usual way."""
+    messages: list[str] = []
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", ResultWarning)
+        show = warnings.showwarning
+
+        def keep(message: Warning | str, *place: Any, **more: Any) -> None:
+            if isinstance(message, ResultWarning):
+                messages.append(str(message))
+            else:
+                show(message, *place, **more)
+
+        warnings.showwarning = keep
+        yield
+    if not quiet:
+        warn(messages)
 
 
 class Parser(argparse.ArgumentParser):
@@ -36,17 +58,39 @@ class Parser(argparse.ArgumentParser):
 
     def __init__(self, **settings: Any) -> None:
         super().__init__(allow_abbrev=False, formatter_class=argparse.RawDescriptionHelpFormatter, **settings)
+        self._words: list[str] = []
 
-    def parse(self, words: list[str]) -> argparse.Namespace:
+    def parse(self, words: list[str], commands: Collection[str]) -> argparse.Namespace:
         """Unlike `parse_args`, it takes further files after an option too, as in `A.VOB --join B.VOB`."""
+        self._words = words
         arguments, rest = self.parse_known_args(words)
-        if rest and (not hasattr(arguments, "more_files") or any(word.startswith("-") for word in rest)):
-            self.error(f"unrecognized arguments: {' '.join(rest)}")
+        takes_files = hasattr(arguments, "more_files")
+        if takes_files:
+            self._check_files([arguments.file, *arguments.more_files], commands)
+        if rest and (not takes_files or any(word.startswith("-") for word in rest)):
+            from mpegdc.cli import pointers
+
+            self.error(pointers.for_unknown_options(rest, self._option_string_actions))
         if rest:
+            self._check_files(rest, commands)
             arguments.more_files = [*arguments.more_files, *rest]
         return arguments
 
+    def _check_files(self, names: list[str], commands: Collection[str]) -> None:
+        """Any word that is not known is taken for the name of a file."""
+        if names != ["-"] and not all(map(os.path.isfile, names)):
+            from mpegdc.cli import pointers
+
+            if pointer := pointers.for_foreign_words(names) or pointers.for_misplaced_command(names, commands):
+                self.error(pointer)
+
     def error(self, message: str) -> NoReturn:
+        from mpegdc.cli import pointers
+
+        # A word after an option of ours that takes a value is that value, whatever it looks like.
+        takes_value = [flag for flag, action in self._option_string_actions.items() if action.nargs != 0]
+        pairs = zip(["", *self._words], self._words, strict=False)
+        message = pointers.for_foreign_words(word for before, word in pairs if before not in takes_value) or message
         complain(f"{message} (see {self.prog} --help)")
         self.exit(2)
 

@@ -6,7 +6,7 @@ import textwrap
 from mpegdc import __version__
 from mpegdc.cli import COMMANDS, options
 from mpegdc.cli.console import warn
-from mpegdc.cli.inputs import analysis_of, is_saved, joined_source
+from mpegdc.cli.inputs import analysis_of, is_stored
 from mpegdc.cli.targets import misleading_names, targets_of
 from mpegdc.files.output import check_output, write_text
 from mpegdc.results.formats import FORMATS, doubts
@@ -17,7 +17,7 @@ Examples:
   mpegdc news.mpg -o news.json            save the whole result
   mpegdc news.json --format qpfile        export it, without scanning again
   cat live.ts | mpegdc - --format jsonl   print each transition once certain
-  mpegdc report news.mpg -o news.html     look at what was found
+  mpegdc report news.mpg                  look at what was found
   mpegdc scan archive/ -o results/        analyse a folder on all cores
 """
 _USAGE = "mpegdc FILE [options], or mpegdc COMMAND ..."
@@ -70,14 +70,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    targets, inputs = targets_of(arguments), options.files(arguments)
+    targets, inputs = targets_of(arguments), options.inputs(arguments)
     for target in targets:
         check_output(target.path, inputs=inputs)
     if not arguments.quiet:
         warn(misleading_names(arguments))
     per_frame = arguments.per_frame or any(target.format == "frames" for target in targets)
     live_paths = [target.path for target in targets if target.format == "jsonl"]
-    if live_paths and not is_saved(joined_source(arguments)):
+    if live_paths and not is_stored(arguments):
         from mpegdc.cli import live
 
         targets = [target for target in targets if target.format != "jsonl"]

@@ -8,6 +8,7 @@ from typing import BinaryIO, cast
 
 from mpegdc.cli import options
 from mpegdc.cli.console import ProgressBar, warn
+from mpegdc.cli.default_output import output_of
 from mpegdc.cli.inputs import joined_source
 from mpegdc.errors import OptionError
 from mpegdc.exports.arrays import FRAME_ARRAYS, frame_arrays, write_npz
@@ -21,20 +22,23 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         f"Arrays, each with a row for every frame:\n  {' '.join(FRAME_ARRAYS[:6])}\n  {' '.join(FRAME_ARRAYS[6:])}"
     )
     options.add_file(parser, saved=False)
-    options.add_output(parser, metavar="OUT.npz", help="the file to write; - is standard output", required=True)
+    options.add_output(parser, metavar="OUT.npz", help="the file to write; - is standard output (default: VIDEO.npz)")
     parser.add_argument("--arrays", type=_array_names, metavar="NAMES", help="only these, such as y,cb,cr,time")
     parser.add_argument("--compress", action="store_true", help="make the file smaller, and slower to write")
     options.add_reading(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
-    check_output(arguments.output, inputs=options.files(arguments))
+    inputs = options.files(arguments)
+    if arguments.output is not None:
+        check_output(arguments.output, inputs=inputs)
     if arguments.output == "-" and sys.stdout is not None and sys.stdout.isatty():
         raise OptionError("standard output is a terminal, and an .npz file is not text: give -o a file")
     with (
+        output_of(arguments, arguments.file, ".npz") as path,
         ProgressBar(quiet=arguments.quiet) as progress,
         reader.open(joined_source(arguments), **options.reading(arguments)) as video,
-        binary_output(arguments.output, inputs=options.files(arguments)) as output,
+        binary_output(path, inputs=inputs) as output,
     ):
         if video.engine == "pyav" and "quantiser" in (arguments.arrays or ()):
             raise OptionError(f"{video.name}: quantiser comes only from the native engine, on MPEG-1/2")

@@ -1,4 +1,4 @@
-"""From a command's FILE to an `Analysis`, whether it is a video or a saved result."""
+"""From a command's FILE to an `Analysis`, whether it is a video, a saved result or a list of cuts."""
 
 import argparse
 import io
@@ -11,6 +11,7 @@ from mpegdc.cli import options
 from mpegdc.cli.console import ProgressBar, warn
 from mpegdc.errors import FileError, FormatError, OptionError
 from mpegdc.files.safe_text import looks_like_json
+from mpegdc.files.text_input import SPREADSHEET_EXTENSIONS
 
 if TYPE_CHECKING:
     from mpegdc.readers.batch import Batch
@@ -56,19 +57,25 @@ def is_saved(source: str | list[str] | BinaryIO) -> bool:
     return looks_like_json(head) or is_spoilt
 
 
+def is_stored(arguments: argparse.Namespace) -> bool:
+    """Whether FILE is a saved result or a list of cuts, and no video."""
+    file: str = arguments.file
+    if arguments.video:
+        return True
+    return (file.lower().endswith(SPREADSHEET_EXTENSIONS) and len(options.files(arguments)) == 1) or is_saved(
+        joined_source(arguments)
+    )
+
+
 def analysis_of(
     arguments: argparse.Namespace, *, observers: Sequence[Callable[["Batch"], None]] = (), per_frame: bool = False
 ) -> "Analysis":
     """Analyse or load `arguments.file`, with progress and warnings. The parser needs `add_file` and `add_detection`.
 
-    Observers see each batch that the detector sees, in the same pass; with a saved result they see none.
+    Observers see each batch that the detector sees, in the same pass; with a stored result they see none.
     """
-    source = joined_source(arguments)
-    if not isinstance(source, list) and is_saved(source):
-        from mpegdc.results.saved import load
-
-        _refuse_detection_options(arguments)
-        analysis = load(source)
+    if is_stored(arguments):
+        analysis = _loaded(arguments)
         if per_frame and analysis.per_frame is None:
             raise FormatError(
                 f"{arguments.file}: it was saved without --per-frame: give the video, or save it with that"
@@ -79,14 +86,28 @@ def analysis_of(
 
         with ProgressBar(quiet=arguments.quiet) as progress:
             settings = Settings(**options.detection(arguments), per_frame=per_frame)
-            analysis = analyse(source, settings, progress=progress, observers=observers)
+            analysis = analyse(joined_source(arguments), settings, progress=progress, observers=observers)
     if not arguments.quiet:
         warn(analysis.warnings)
     return analysis
 
 
-def _refuse_detection_options(arguments: argparse.Namespace) -> None:
+def _loaded(arguments: argparse.Namespace) -> "Analysis":
+    """Files that are joined belong to --video."""
+    from mpegdc.files.sniffing import holds_media
+    from mpegdc.importing.loading import load_with
+    from mpegdc.settings import Settings
+
+    file, *parts = options.files(arguments)
+    source = source_of(file)
+    if arguments.video and os.path.isfile(file) and holds_media(file):
+        raise OptionError(f"{file}: --video goes with a saved result or a list of cuts, and this is a video")
+    # The video of a list is read, so the options for reading have their use.
+    allowed = ["threads"] if is_saved(source) else options.READING_DEFAULTS
     for name, value in options.detection(arguments).items():
-        if name != "threads" and value != options.DETECTION_DEFAULTS[name]:
+        if name not in allowed and value != options.DETECTION_DEFAULTS[name]:
             option = "--" + name.removeprefix("video_").replace("_", "-")
-            raise OptionError(f"{arguments.file}: {option} cannot change a saved result: give the video instead")
+            raise OptionError(f"{file}: {option} cannot change a saved result: give the video instead")
+    video = [arguments.video, *parts] if arguments.video else None
+    with ProgressBar(quiet=arguments.quiet) as progress:
+        return load_with(source, video, Settings(**options.reading(arguments)), progress)

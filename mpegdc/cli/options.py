@@ -6,16 +6,24 @@
 
 import argparse
 import math
+import os
 import re
 from collections.abc import Callable
 from typing import Any
 
 from mpegdc.detectors.registry import METHODS
-from mpegdc.errors import OptionError
+from mpegdc.errors import FileError, OptionError
 from mpegdc.files.safe_text import some_names
+from mpegdc.results.frame_rates import parse_frame_rate
 from mpegdc.results.position_parsing import parse_position
 
-READING_DEFAULTS: dict[str, Any] = {"engine": "auto", "threads": None, "video_stream": None, "strict": False}
+READING_DEFAULTS: dict[str, Any] = {
+    "engine": "auto",
+    "threads": None,
+    "video_stream": None,
+    "strict": False,
+    "frame_rate": None,
+}
 DETECTION_DEFAULTS: dict[str, Any] = {
     **READING_DEFAULTS,
     "method": "auto",
@@ -29,14 +37,21 @@ DETECTION_DEFAULTS: dict[str, Any] = {
 
 def add_file(parser: argparse.ArgumentParser, *, saved: bool = True) -> None:
     """The input, as `arguments.file`. `files` gives it with the parts that are joined to it."""
-    what = "a video, or a saved JSON result" if saved else "a video"
+    what = "a video, a saved JSON result, or a CSV list of cuts" if saved else "a video"
     parser.add_argument("file", metavar="FILE", help=f"{what}; - is standard input")
     parser.add_argument("more_files", nargs="*", default=[], metavar="PART", help="with --join: its further parts")
     parser.add_argument("--join", action="store_true", help="read the files as one video, such as a DVD's VOB files")
+    if saved:
+        parser.add_argument("--video", help="the video of a list of cuts; or of a saved result, if it has moved")
 
 
 def files(arguments: argparse.Namespace) -> list[str]:
     names = [arguments.file, *arguments.more_files]
+    for name in filter(os.path.isdir, names):
+        raise FileError(
+            f"{name}: is a directory, not a video: use `mpegdc scan` for the videos in it, "
+            f"or a pattern such as {os.path.join(name, '%05d.png')} for numbered images"
+        )
     if len(names) > 1 and not arguments.join:
         raise OptionError(
             f"several files ({some_names(names)}): give --join if they are parts of one video, or use `mpegdc scan`"
@@ -44,6 +59,11 @@ def files(arguments: argparse.Namespace) -> list[str]:
     if len(names) > 1 and "-" in names:
         raise OptionError("standard input cannot be joined to files: pipe them all in, one after another")
     return names
+
+
+def inputs(arguments: argparse.Namespace) -> list[str]:
+    """The files that were named, which no output may replace."""
+    return [*files(arguments), *filter(None, [arguments.video])]
 
 
 class _Once(argparse.Action):
@@ -69,8 +89,8 @@ def add_quiet(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-q", "--quiet", action="store_true", help="show no progress and no warnings")
 
 
-def add_reading(parser: argparse.ArgumentParser) -> None:
-    """--engine, --threads, --stream, --strict and --quiet."""
+def add_reading(parser: argparse.ArgumentParser, *, images: bool = True) -> None:
+    """--engine, --threads, --stream, --frame-rate, --strict and --quiet."""
     add_quiet(parser)
     add = parser.add_argument_group("reading").add_argument
     add("--engine", choices=("auto", "native", "pyav"), help="auto reads MPEG-1/2 natively and the rest with PyAV")
@@ -82,13 +102,15 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="which of several video streams, from 0 (default: the main one)",
     )
+    if images:
+        add("--frame-rate", type=_frame_rate, metavar="RATE", help="of numbered images, given as in frames/%%05d.png")
     add("--strict", action="store_true", help="make damage an error instead of a warning")
     parser.set_defaults(**READING_DEFAULTS)
 
 
-def add_detection(parser: argparse.ArgumentParser) -> None:
+def add_detection(parser: argparse.ArgumentParser, *, images: bool = True) -> None:
     """All of `add_reading`, and --method, --sensitivity, --min-shot-length, --crop, --start and --end."""
-    add_reading(parser)
+    add_reading(parser, images=images)
     add = parser.add_argument_group(
         "detection", "TIME is frames (250), seconds (10s) or timecode (00:00:10.000, 00:00:10:00)."
     ).add_argument
@@ -109,10 +131,16 @@ def detection(arguments: argparse.Namespace) -> dict[str, Any]:
     return {name: getattr(arguments, name) for name in DETECTION_DEFAULTS}
 
 
-def whole_number(least: int) -> Callable[[str], int]:
+def among(arguments: argparse.Namespace, names: str) -> dict[str, Any]:
+    """The options with these names, as keywords for the library."""
+    return {name: getattr(arguments, name) for name in names.split()}
+
+
+def whole_number(least: int, most: int | None = None) -> Callable[[str], int]:
     def parse(text: str) -> int:
-        if not re.fullmatch(r"\d{1,9}", text) or int(text) < least:
-            raise argparse.ArgumentTypeError(f"{text!r} is not a whole number of {least} or more")
+        if not re.fullmatch(r"\d{1,9}", text) or not least <= int(text) <= (most or math.inf):
+            span = f"of {least} or more" if most is None else f"from {least} to {most}"
+            raise argparse.ArgumentTypeError(f"{text!r} is not a whole number {span}")
         return int(text)
 
     return parse
@@ -148,6 +176,11 @@ def position(text: str) -> str:
     """Checked, but left as text: its meaning may depend on the video's frame rate."""
     parse_position(text)
     return text
+
+
+@checked
+def _frame_rate(text: str) -> str:
+    return str(parse_frame_rate(text))
 
 
 def _rectangle(text: str) -> tuple[int, ...]:

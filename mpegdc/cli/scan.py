@@ -6,14 +6,13 @@ from collections.abc import Sequence
 
 from mpegdc.cli import FAILED, options
 from mpegdc.cli.console import ProgressBar, complain, warn
-from mpegdc.errors import FormatError, OptionError
+from mpegdc.errors import OptionError
 from mpegdc.files.output import check_output, text_output
-from mpegdc.files.safe_text import counted
-from mpegdc.scanning.discovery import discover
 from mpegdc.scanning.folder import ScanFolder, is_scan_folder
-from mpegdc.scanning.records import Outcome, Record
+from mpegdc.scanning.records import Outcome, ScanRecord
 from mpegdc.scanning.rendering import FORMATS, write_run
-from mpegdc.scanning.run import scan
+from mpegdc.scanning.run import run_scan
+from mpegdc.scanning.scan import changed_options, find_videos
 
 _EPILOG = """examples:
   mpegdc scan archive/ -o run                  again to resume, or to add what is new
@@ -37,10 +36,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("-f", "--format", choices=FORMATS, default="table", metavar="NAME", help=f"what to print: {', '.join(FORMATS)}")
     add("--run", type=_system_name, default="mpegdc", metavar="SYSID", help="the run's name in the format trecvid")
     add("--add", action="store_true", help="keep the videos of earlier runs in the summary and the submission")
+    add("--join", action="store_true", help="read the parts of each DVD title, or the files named, as one video")
     add("--force", action="store_true", help="analyse again what is already done")
     add("--timeout", type=options.number_between(1, 1e6), metavar="SECONDS", help="give up on a file after this long")
     add("--scheduler", metavar="ADDRESS", help="run on a Dask cluster whose workers see the videos at the same paths")
-    options.add_detection(parser)
+    options.add_detection(parser, images=False)
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -53,7 +53,7 @@ def run(arguments: argparse.Namespace) -> int:
         records = _scan(arguments, folder)
     elif not is_scan_folder(folder.path):
         raise OptionError(f"give a PATH or a --list to scan: {folder.path} holds no earlier scan to print")
-    elif arguments.force or arguments.add or _chosen_options(arguments):
+    elif arguments.force or arguments.add or arguments.join or changed_options(vars(arguments)):
         raise OptionError(f"{folder.path}: options cannot change a stored scan: give the videos too")
     else:
         records = folder.records()
@@ -65,41 +65,13 @@ def run(arguments: argparse.Namespace) -> int:
     return FAILED if any(record.error for record in records) else 0
 
 
-def _scan(arguments: argparse.Namespace, folder: ScanFolder) -> Sequence[Record]:
-    found = discover(arguments.paths, arguments.list)
-    passed_over = f"passed over {counted(found.passed_over, 'file')} without a video's extension"
-    hint = f"{passed_over}; a pattern such as 'FOLDER/**/*' takes all" if found.passed_over else ""
-    if not found.videos:
-        raise FormatError(f"{', '.join(arguments.paths + arguments.list)}: no videos found{hint and ': '}{hint}")
-    check_output(None, inputs=[*arguments.list, *found.videos])
-    # With `scan . -o run` and a wide pattern, the results of one run must not be the videos of the next.
-    videos = [video for video in found.videos if not folder.owns(video)]
-    if own := next(filter(folder.owns, arguments.list), None):
-        raise OptionError(f"{own}: this is an input, and will not be overwritten; choose another output")
+def _scan(arguments: argparse.Namespace, folder: ScanFolder) -> Sequence[ScanRecord]:
     with ProgressBar("videos", quiet=arguments.quiet) as bar:
         console = _Console(bar, arguments.quiet)
-        if hint:
-            console.note(hint)
-        done = scan(
-            videos,
-            folder,
-            _chosen_options(arguments),
-            console,
-            threads=arguments.threads,
-            scheduler=arguments.scheduler,
-            timeout=arguments.timeout,
-            force=arguments.force,
-            add=arguments.add,
-        )
-        if done.kept:
-            console.note(f"{counted(done.kept, 'result')} kept from an earlier run")
-    return done.records
-
-
-def _chosen_options(arguments: argparse.Namespace) -> dict[str, object]:
-    """Defaults are left out, so that an option added in a later release makes no stored result stale."""
-    given = options.detection(arguments).items()
-    return {name: value for name, value in given if name != "threads" and value != options.DETECTION_DEFAULTS[name]}
+        videos = find_videos(arguments.paths, arguments.list, folder, console, join=arguments.join)
+        check_output(None, inputs=[*arguments.list, *(part for parts in videos for part in parts)])
+        chosen = options.among(arguments, "threads scheduler timeout force add")
+        return run_scan(videos, folder, changed_options(vars(arguments)), console, **chosen)
 
 
 def _system_name(text: str) -> str:

@@ -1,8 +1,6 @@
 """`kind,pre,post` tables, as people and spreadsheets save them."""
 
 import csv
-import io
-import re
 from collections.abc import Iterator
 from itertools import islice
 
@@ -13,43 +11,26 @@ from mpegdc.evaluation.labels import (
     Labels,
     NotLabelsError,
     build_labels,
-    frame_number,
-    plain_words,
 )
+from mpegdc.files.spreadsheets import LINES_BEFORE_HEADER, Rows, frame_number, plain_words, rows_of
 
 _DELIMITERS = ",;\t| "
 _HEADINGS = (("kind", "type"), ("pre", "prefnum", "pre frame"), ("post", "postfnum", "post frame"))
-_LINES_BEFORE_HEADER = 50
-
-Rows = Iterator[tuple[int, list[str]]]
 
 
 def parse_csv(file: str, text: str) -> Labels:
     if "\0" in text:
         raise NotLabelsError(f"{file}: not a text file; labels are CSV, TRECVID XML or JSON")
-    text = re.sub(r"\r+\n|\r", "\n", text)
     try:
         delimiter, columns, first_line = _layout(file, text)
-        return build_labels(file, _entries(file, _rows(text, delimiter), columns, first_line))
+        return build_labels(file, _entries(file, rows_of(text, delimiter), columns, first_line))
     except csv.Error as error:
         raise FormatError(f"{file}: malformed CSV: {error}") from None
 
 
-def _rows(text: str, delimiter: str) -> Rows:
-    """Each row that is neither blank nor a comment, with its line number."""
-    lines = ("\n" if line.lstrip().startswith("#") else line for line in io.StringIO(text))
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-    for row in reader:
-        cells = [cell.strip() for cell in row]
-        while cells and not cells[-1]:
-            cells.pop()
-        if cells:
-            yield reader.line_num, cells
-
-
 def _layout(file: str, text: str) -> tuple[str, list[int], int]:
     """The delimiter, the columns of kind, pre and post, and the first line of the table."""
-    heads = {delimiter: list(islice(_rows(text, delimiter), _LINES_BEFORE_HEADER)) for delimiter in _DELIMITERS}
+    heads = {delimiter: list(islice(rows_of(text, delimiter), LINES_BEFORE_HEADER)) for delimiter in _DELIMITERS}
     for delimiter, head in heads.items():
         for line, cells in head:
             if columns := _header_columns(cells):

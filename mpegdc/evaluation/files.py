@@ -7,8 +7,9 @@ from typing import Any
 
 from mpegdc.errors import FormatError
 from mpegdc.evaluation.csv_labels import parse_csv
-from mpegdc.evaluation.labels import Entry, Labels, NotLabelsError, build_labels, frame_number
+from mpegdc.evaluation.labels import Entry, Labels, NotLabelsError, build_labels
 from mpegdc.evaluation.xml_labels import parse_xml
+from mpegdc.files.spreadsheets import frame_number
 from mpegdc.files.text_input import read_text
 from mpegdc.results.saved import SCHEMA
 

@@ -1,12 +1,11 @@
 """A video's transitions as a file lists them, and the repair of entries that make no sense."""
 
 import heapq
-import re
-import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 
 from mpegdc.errors import FormatError, LimitError
+from mpegdc.files.spreadsheets import THREE_ZEROS, frame_number, plain_words
 from mpegdc.limits import MAX_OVERLAPPING_LABELS
 
 _KINDS = {
@@ -22,10 +21,6 @@ KIND_BY_SPELLING = {spelling: kind for kind, spellings in _KINDS.items() for spe
 # Ends in the wrong order that lie further apart than any transition lasts are a mistyped number.
 _LONGEST_SWAPPED = 300
 _MOST_WARNINGS = 20
-_WHOLE_NUMBER = re.compile(r"([+-]?\d{1,12})(?:[.,](?:0{1,2}|0{4,}))?")
-_EXPONENT_NUMBER = re.compile(r"\d(?:\.\d{1,20})?[eE]\+?0?\d")
-_THREE_ZEROS = re.compile(r"\s*(\d+)[.,]000\s*")
-_GROUPED_NUMBER = re.compile(r"[1-9]\d{0,2}([,.' \u00a0\u202f\u2019])\d{3}(?:\1\d{3}){0,2}")
 
 
 class NotLabelsError(FormatError):
@@ -70,23 +65,6 @@ class Entry:
     post: str
 
 
-def plain_words(text: str) -> str:
-    plain = unicodedata.normalize("NFKC", text).casefold()
-    return " ".join(re.split(r"[\s_-]+", plain)).strip(" '.")
-
-
-def frame_number(text: str) -> int | None:
-    """Reads 1234 also as spreadsheets write it: 1234.0, 1.234E+03, 1,234 or, since frames are whole, 1.234."""
-    text = text.strip().lstrip("'")
-    if whole := _WHOLE_NUMBER.fullmatch(text):
-        return int(whole[1])
-    if grouped := _GROUPED_NUMBER.fullmatch(text):
-        return int(text.replace(grouped[1], ""))
-    if _EXPONENT_NUMBER.fullmatch(text) and float(text).is_integer():
-        return int(float(text))
-    return None
-
-
 def build_labels(file: str, entries: Iterable[Entry], *, video: str | None = None, frames: int | None = None) -> Labels:
     """Repair what can be repaired and leave out the rest, with a warning for each."""
     faults: list[str] = []
@@ -110,7 +88,7 @@ def build_labels(file: str, entries: Iterable[Entry], *, video: str | None = Non
 
 def _parse(file: str, entry: Entry, faults: list[str]) -> Label:
     # One end at 12.000 is twelve thousand. With both ends so, these are decimals: no transition lasts 1,000 frames.
-    decimals = [match[1] for match in map(_THREE_ZEROS.fullmatch, (entry.pre, entry.post)) if match]
+    decimals = [match[1] for match in map(THREE_ZEROS.fullmatch, (entry.pre, entry.post)) if match]
     pre, post = map(frame_number, decimals if len(decimals) == 2 else (entry.pre, entry.post))
     if pre is None or post is None:
         name, text = ("pre", entry.pre) if pre is None else ("post", entry.post)

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from xml.parsers import expat
 
 from mpegdc.errors import FormatError
-from mpegdc.evaluation.labels import Entry, Labels, NotLabelsError, build_labels, frame_number
+from mpegdc.evaluation.labels import Entry, Labels, NotLabelsError, build_labels
+from mpegdc.files.spreadsheets import frame_number
 
 
 @dataclass

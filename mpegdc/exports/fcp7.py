@@ -9,7 +9,8 @@ from mpegdc.exports.editing import Clip, chapter_titles, clips, marker_title
 from mpegdc.exports.media import doubts_of_link, media_of
 from mpegdc.exports.xml_text import document
 from mpegdc.results.analysis import Analysis
-from mpegdc.results.timecode import Counter, ntsc_rate, with_timecode
+from mpegdc.results.frame_rates import ntsc_rate
+from mpegdc.results.timecode import Counter, with_timecode
 
 # The format knows the shapes of pixels only by name.
 _SD_PIXEL_NAMES = {480: "NTSC-601", 486: "NTSC-601", 576: "PAL-601"}

@@ -7,7 +7,8 @@ from mpegdc.exports.editing import chapter_titles, clips, marker_title
 from mpegdc.exports.media import doubts_of_link, media_of
 from mpegdc.exports.xml_text import document
 from mpegdc.results.analysis import Analysis
-from mpegdc.results.timecode import Counter, ntsc_rate, with_timecode
+from mpegdc.results.frame_rates import ntsc_rate
+from mpegdc.results.timecode import Counter, with_timecode
 
 # The last version that names an asset's file in its "src", where OpenTimelineIO's adapter looks for it.
 _VERSION = "1.8"

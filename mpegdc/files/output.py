@@ -13,7 +13,7 @@ import stat
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
-from typing import BinaryIO, TextIO
+from typing import Any, BinaryIO, TextIO, cast
 
 from mpegdc.errors import Error, FileError, OptionError
 from mpegdc.files.safe_text import printable
@@ -21,6 +21,15 @@ from mpegdc.files.safe_text import printable
 PathName = str | os.PathLike[str]
 
 _DESCRIPTOR_FOLDERS = ("/dev/fd/", "/proc/self/fd/")
+
+
+def paths_of(given: PathName | Iterable[PathName]) -> tuple[str, ...]:
+    """One path or several, as a caller gave them."""
+    is_several = isinstance(given, Iterable) and not isinstance(given, str | io.IOBase)
+    paths: list[Any] = list(cast(Iterable[Any], given)) if is_several else [given]
+    if not paths or not all(isinstance(path, str | os.PathLike) for path in paths):
+        raise OptionError(f"one or more paths are needed, not {printable(repr(paths if is_several else given)[:60])}")
+    return tuple(os.fsdecode(path) for path in paths)
 
 
 def check_output(destination: PathName | None, *, inputs: Iterable[PathName] = (), media: bool = False) -> None:

@@ -13,6 +13,10 @@ _UNSAFE = (
     range(0xD800, 0xE000),
     range(0xFFFE, 0x10000),
 )
+# What one file system or another forbids in a name.
+FORBIDDEN_IN_NAMES = r'[\0-\x1f\x7f<>:"/\\|?*\ud800-\udfff]'
+# File systems take 255 bytes, and numbers and an extension are still to come.
+_LONGEST_STEM_BYTES = 200
 
 
 def printable(text: str) -> str:
@@ -31,6 +35,12 @@ def csv_cell(text: str) -> str:
     """`printable`, and with an apostrophe in front if a spreadsheet would take it for a formula. Not yet quoted."""
     text = printable(text)
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+
+
+def safe_stem(text: str) -> str:
+    """The start of a file's name that is valid on any system, is not hidden, and looks like no option."""
+    stem = re.sub(f"^[-.]|{FORBIDDEN_IN_NAMES}", "_", text)
+    return stem.encode()[:_LONGEST_STEM_BYTES].decode(errors="ignore")
 
 
 def looks_like_json(head: bytes) -> bool:

@@ -7,6 +7,7 @@ from typing import BinaryIO
 from mpegdc.errors import FileError, FormatError, LimitError, MissingFileError
 from mpegdc.limits import MAX_LABEL_FILE_BYTES
 
+SPREADSHEET_EXTENSIONS = (".csv", ".tsv")
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -9,6 +9,7 @@ import av
 from av.sidedata.sidedata import SideDataContainer
 
 from mpegdc.footage.frames import Footage
+from mpegdc.footage.image_footage import ImageFootage
 
 # Pixels this far from square come from a damaged header, and would make a huge picture.
 _MOST_STRETCH = 8
@@ -61,6 +62,8 @@ class PixelShapes:
     @cached_property
     def _overruled(self) -> Fraction | None:
         """The coded aspect in whose place the container's stands."""
+        if isinstance(self._footage, ImageFootage):
+            return None
         with self._footage.open() as container:
             if container.format in _BARE_STREAMS:
                 return None

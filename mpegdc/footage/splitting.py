@@ -18,6 +18,7 @@ from mpegdc.footage import packed
 from mpegdc.footage.display import Orientation, PixelShapes
 from mpegdc.footage.filters import Colours, converted, drop_reserved_tags
 from mpegdc.footage.frames import Footage
+from mpegdc.footage.image_footage import ImageFootage
 from mpegdc.footage.index import FrameIndex
 from mpegdc.footage.sound import Soundtrack, Track
 from mpegdc.readers.container import Container, Packet
@@ -128,13 +129,12 @@ def encode_shots(
     if "libx264" not in av.codecs_available:
         raise FormatError(f"{footage.path}: this PyAV was built without libx264, so shots can only be copied")
     frames = footage.frames(chain.from_iterable(shots))
-    with footage.open(audio=True) as source:
-        soundtrack = Soundtrack(footage, source)
+    with _soundtrack(footage) as soundtrack:
         for place, (shot, look) in enumerate(zip(shots, _looks(footage, shots), strict=True)):
             origin = footage.time(shot.start)
             with opener(place) as path, _muxer(footage, path, container) as output:
                 video = _add_encoder(output, footage, look, {"crf": str(crf), "preset": preset})
-                sounds = [_EncodedSound(output, track, origin) for track in soundtrack.tracks]
+                sounds = [_EncodedSound(output, track, origin) for track in (soundtrack.tracks if soundtrack else [])]
                 durations: dict[int | None, int] = {}
                 for number, decoded in islice(frames, len(shot)):
                     frame = look.given_to(decoded)
@@ -145,12 +145,22 @@ def encode_shots(
                     for packet in video.encode(frame) + (video.encode(None) if number == shot[-1] else []):
                         packet.duration = durations.pop(packet.pts, 0)
                         output.mux(packet)
-                    soundtrack.read(float(start), float(end))
+                    if soundtrack:
+                        soundtrack.read(float(start), float(end))
                     for sound in sounds:
                         sound.write(end)
                     progress(number)
                 for sound in sounds:
                     sound.finish()
+
+
+@contextmanager
+def _soundtrack(footage: Footage) -> Iterator[Soundtrack | None]:
+    if isinstance(footage, ImageFootage):
+        yield None
+    else:
+        with footage.open(audio=True) as source:
+            yield Soundtrack(footage, source)
 
 
 class _Look(NamedTuple):

@@ -6,6 +6,7 @@ import av
 import numpy as np
 from numpy.typing import NDArray
 
+from mpegdc.errors import FormatError
 from mpegdc.footage.display import Orientation
 from mpegdc.footage.filters import JPEG_COLOURS, converted
 
@@ -35,10 +36,17 @@ def to_png(rgb: Rgb) -> bytes:
     return _encode(rgb, "png", "rgb24", {"pred": "paeth"})
 
 
+def to_webp(rgb: Rgb) -> bytes:
+    if "libwebp" not in av.codecs_available:
+        raise FormatError("this PyAV was built without libwebp, so pictures can only be JPEG or PNG")
+    # Given RGB, libwebp converts it in its own way, which is the one that browsers undo.
+    return _encode(rgb, "libwebp", "bgra", {"quality": "90"})
+
+
 def _encode(rgb: Rgb, codec: str, pixel_format: str, options: dict[str, str]) -> bytes:
     frame = av.VideoFrame.from_ndarray(np.ascontiguousarray(rgb), "rgb24")
     if pixel_format != "rgb24":
-        frame = converted(frame, (frame.width, frame.height), pixel_format, JPEG_COLOURS)
+        frame = converted(frame, (frame.width, frame.height), pixel_format, JPEG_COLOURS if codec == "mjpeg" else None)
     encoder = av.CodecContext.create(codec, "w")
     assert isinstance(encoder, av.VideoCodecContext)
     encoder.width, encoder.height, encoder.pix_fmt = frame.width, frame.height, pixel_format

@@ -48,6 +48,12 @@ class JoinedFile(io.RawIOBase):
         super().close()
 
 
+def dvd_title(path: str) -> str | None:
+    """What the paths of all the parts of one DVD title have in common; None for any other file."""
+    folder, name = os.path.split(path)
+    return os.path.join(folder, match[1].upper()) if (match := _DVD_PART.fullmatch(name)) else None
+
+
 def parts_left_out(paths: Sequence[str]) -> list[str]:
     """A warning, if these are parts of a DVD title that has more beside them."""
     folder, name = os.path.split(paths[0])

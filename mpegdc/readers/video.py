@@ -1,22 +1,25 @@
 """`open` and `Video`: one way to read, on either engine."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sized
 from contextlib import ExitStack
 from dataclasses import replace
 from fractions import Fraction
-from numbers import Integral
 
 from mpegdc.errors import DamageError, Error, FormatError, OptionError
+from mpegdc.files.safe_text import printable
+from mpegdc.limits import check_whole_number
 from mpegdc.readers.batch import Batch, Splice
 from mpegdc.readers.damage import DamageLog
 from mpegdc.readers.demuxers import Demuxer, PyAVDemuxer, plain_demuxer
 from mpegdc.readers.engine import MPEG_CODECS, BatchSize, Engine
+from mpegdc.readers.image_names import pattern_in
 from mpegdc.readers.native import NativeEngine, UnsupportedError
 from mpegdc.readers.orientation import Orientation
 from mpegdc.readers.parts import parts_left_out
 from mpegdc.readers.source import PathOrFile, Source
 from mpegdc.readers.timestamps import Stamped
 from mpegdc.readers.transport import transport_demuxer
+from mpegdc.results.frame_rates import RateLike, parse_frame_rate
 from mpegdc.results.position_parsing import PositionLike, resolve_position
 from mpegdc.results.video_info import VideoInfo
 
@@ -143,11 +146,6 @@ def skim_before(video: Video, start: PositionLike) -> None:
         engine.skim_before(resolve_position(start, engine.info.frame_rate))
 
 
-def _check_count(name: str, value: object, least: int) -> None:
-    if value is not None and not (isinstance(value, Integral) and int(value) >= least):
-        raise OptionError(f"{name} must be a whole number, {least} or more, not {value!r}")
-
-
 def _open_container(
     source: Source, engine: str, threads: int | None, video_stream: int | None, batch_size: BatchSize
 ) -> Engine:
@@ -197,40 +195,94 @@ def open(
     video_stream: int | None = None,
     strict: bool = False,
     batch_size: int | None = None,
+    frame_rate: RateLike | None = None,
 ) -> Video:
     """Open a video to read its DC images and motion vectors.
 
     Args:
-        source: A path, which is never taken for a URL or a pattern, or a binary file object, which may be a pipe.
-            A list or tuple of paths is read as one stream.
+        source: A path, which is never taken for a URL, or a binary file object, which may be a pipe.
+            A list or tuple of paths is read as one stream. With `frame_rate`, a pattern such as "frames/%05d.png".
         engine: "native" (MPEG-1/2 only), "pyav", or "auto" for the native engine wherever it can be used.
         threads: The most threads to use; all cores by default.
         video_stream: Which of the file's video streams to read, from 0; the main one by default.
         strict: Raise `DamageError` at the first damaged frame, instead of warning and going on.
         batch_size: The most frames in a batch; by default as many as fill a few megabytes.
+        frame_rate: That of numbered images, such as 25 or "30000/1001".
 
     Raises:
         FileError: The file cannot be read.
         FormatError: It holds no video that can be read.
         OptionError: An option's value cannot be used.
     """
-    _check_count("batch_size", batch_size, 1)
-    return open_video(source, engine, threads, video_stream, strict, batch_size)
+    check_whole_number("batch_size", batch_size, 1)
+    return open_video(source, engine, threads, video_stream, strict, batch_size, frame_rate)
 
 
 def open_video(
-    source: PathOrFile, engine: str, threads: int | None, video_stream: int | None, strict: bool, batch_size: BatchSize
+    source: PathOrFile,
+    engine: str,
+    threads: int | None,
+    video_stream: int | None,
+    strict: bool,
+    batch_size: BatchSize,
+    frame_rate: RateLike | None = None,
 ) -> Video:
     """`open`, with the batch sizes that are for our own use."""
     if engine not in ENGINES:
         raise OptionError(f"unknown engine {engine!r}; choose from {', '.join(ENGINES)}")
-    _check_count("threads", threads, 1)
-    _check_count("video_stream", video_stream, 0)
+    check_whole_number("threads", threads, 1)
+    check_whole_number("video_stream", video_stream, 0)
+    if pattern := pattern_in(source):
+        return _open_images(pattern, frame_rate, engine, video_stream, strict, batch_size)
     opened = Source(source)
     try:
+        if frame_rate is not None:
+            raise OptionError(
+                f"{opened.label}: a video has its own frame rate; one is given only for numbered images, "
+                "such as frames/%05d.png"
+            )
         if not opened.peek(1):
             raise FormatError(f"{opened.label}: is empty")
         return Video(opened, _open_engine(opened, engine, threads, video_stream, batch_size), strict=strict)
     except BaseException:
         opened.close()
         raise
+
+
+def _open_images(
+    pattern: str, rate: RateLike | None, engine: str, video_stream: int | None, strict: bool, batch_size: BatchSize
+) -> Video:
+    from mpegdc.readers.given_frames import FrameSource, GivenFrames
+    from mpegdc.readers.images import Images
+
+    label, images = printable(pattern), Images(pattern)
+    if rate is None:
+        raise OptionError(f"{label}: numbered images need their rate: give --frame-rate, or frame_rate= in Python")
+    if engine == "native" or video_stream:
+        raise OptionError(f"{label}: numbered images are one stream, which only the PyAV engine reads")
+    if strict and images.warnings:
+        raise DamageError(f"{label}: {images.warnings[0]}")
+    source = FrameSource(pattern, len(images))
+    frames = GivenFrames(
+        images,
+        source,
+        rate=parse_frame_rate(rate),
+        codec=images.codec,
+        container="image2",
+        batch_size=batch_size,
+        warnings=lambda: images.warnings,
+    )
+    return Video(source, frames, strict=strict)
+
+
+def open_frames(frames: Iterable[object], rate: RateLike) -> Video:
+    """A caller's arrays or PyAV frames as a video."""
+    from mpegdc.readers.frame_arrays import as_frames
+    from mpegdc.readers.given_frames import FrameSource, GivenFrames
+
+    source = FrameSource("<frames>", len(frames) if isinstance(frames, Sized) else None)
+    pictures = ((frame, False) for frame in as_frames(frames, source.label))
+    given = GivenFrames(
+        pictures, source, rate=parse_frame_rate(rate), codec="rawvideo", container="rawvideo", batch_size=None
+    )
+    return Video(source, given, strict=False)

@@ -119,11 +119,11 @@ class Analysis:
     @property
     def shots(self) -> list[Shot]:
         """One more than there are transitions. They cover every frame from `start` to `end` exactly once."""
-        self._settle()
+        self.settle()
         return list(self._shots)
 
-    def _settle(self) -> None:
-        """Brings the shots up to date with the transitions, if those have changed."""
+    def settle(self) -> None:
+        """Check and sort the transitions if they have changed. Whatever uses them does this first by itself."""
         if not isinstance(self.transitions, list):
             self.transitions = list(self.transitions)
         now, before = self._ingredients(), self._shots_made_from
@@ -144,7 +144,7 @@ class Analysis:
 
     def export(self, format: str, **options: object) -> str:
         """The text of a `--format`. Options are named as on the command line: `export("qpfile", max_keyint="2s")`."""
-        self._settle()
+        self.settle()
         return render(self, format, **options)
 
     def save(self, path: PathName) -> None:
@@ -157,7 +157,7 @@ class Analysis:
     def _repr_html_(self) -> str:
         from mpegdc.results.notebook import notebook_view
 
-        self._settle()
+        self.settle()
         frames = range(self.start, self.end)
         return notebook_view(self._summary(), self.transitions, frames, self.timeline, self.warnings)
 

@@ -36,7 +36,7 @@ _CHUNK_BYTES = 1 << 20
 
 def to_document(analysis: Analysis) -> dict[str, Any]:
     timeline = analysis.timeline
-    shots = analysis.shots  # First, since it puts corrected transitions in order.
+    analysis.settle()
     document = {
         "schema": SCHEMA,
         "generator": f"mpegdc {__version__}",
@@ -48,7 +48,7 @@ def to_document(analysis: Analysis) -> dict[str, Any]:
         "frames": analysis.frames,
         "duration": seconds(timeline.time(analysis.end) - timeline.time(analysis.start)),
         "transitions": [transition_record(transition, timeline) for transition in analysis.transitions],
-        "shots": [_shot_record(shot) for shot in shots],
+        "shots": [_shot_record(shot) for shot in analysis.shots],
         "flashes": [asdict(flash) for flash in analysis.flashes],
         "warnings": list(analysis.warnings),
         "timeline": {"time_base": _ratio(timeline.time_base), "runs": timeline.runs},

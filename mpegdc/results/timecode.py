@@ -2,19 +2,13 @@
 
 import re
 from dataclasses import replace
-from fractions import Fraction
 from typing import NamedTuple
 
 from mpegdc.errors import OptionError
 from mpegdc.results.analysis import Analysis
+from mpegdc.results.frame_rates import ntsc_rate
 from mpegdc.results.position_parsing import SMPTE_TIMECODE, length_in_frames
 from mpegdc.results.video_info import VideoInfo
-
-
-def ntsc_rate(frame_rate: Fraction) -> Fraction | None:
-    """The exact NTSC rate that this one stands for, if any. Containers state them in several ways, such as 2997/100."""
-    exact = Fraction(round(frame_rate) * 1000, 1001)
-    return exact if exact and abs(frame_rate / exact - 1) < 0.0002 else None
 
 
 class Counter(NamedTuple):

@@ -15,7 +15,7 @@ from mpegdc.pipeline import detect
 from mpegdc.results.saved import dumps, to_document
 from mpegdc.results.stopwatch import processor
 from mpegdc.scanning.folder import result_name, stamp
-from mpegdc.scanning.records import Job, Outcome, Record, failure
+from mpegdc.scanning.records import Job, Outcome, ScanRecord, failure
 
 _STANDARD_INPUT, _STANDARD_OUTPUT = 0, 1
 
@@ -67,11 +67,11 @@ def _attempt(job: Job) -> Outcome:
 
 def _analyse(job: Job) -> Outcome:
     cpu_before = time.process_time()
-    analysis = detect(job.video, threads=job.threads, **job.options)
+    analysis = detect((job.video, *job.more_parts), threads=job.threads, **job.options)
     assert analysis.timing
     document = to_document(analysis)
     kinds = Counter(transition.kind for transition in analysis.transitions)
-    record = Record(
+    record = ScanRecord(
         video=job.video,
         result=result_name(job.video),
         frames=analysis.frames,

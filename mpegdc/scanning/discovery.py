@@ -5,12 +5,13 @@ import os
 import re
 import sys
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 
 from mpegdc.errors import FileError, FormatError
 from mpegdc.files.text_input import as_file_name, read_open_text, read_text
+from mpegdc.readers.parts import dvd_title
 
 _MPEG = ".mpg .mpeg .mpe .mpv .m1v .m2v .mp2v .mpg2 .m2p .ps .vob .vro .mod .tod .dat .ts .m2t .m2ts .mts .tp .trp"
 _CONTAINERS = (
@@ -76,6 +77,16 @@ def discover(paths: Iterable[str], lists: Iterable[str] = ()) -> Discovery:
         unique.setdefault(os.path.realpath(path), path)
     found.videos = sorted(unique.values())
     return found
+
+
+def joined(videos: Iterable[str], named: Sequence[str]) -> list[tuple[str, ...]]:
+    """The parts of each DVD title as one video. Other files are one, in their order, if only files are `named`."""
+    if named and all(map(os.path.isfile, named)) and not any(map(dvd_title, named)):
+        return [tuple(map(_absolute, named))]
+    titles: dict[str, list[str]] = {}
+    for video in videos:
+        titles.setdefault(dvd_title(video) or video, []).append(video)
+    return [tuple(sorted(parts, key=str.lower)) for parts in titles.values()]
 
 
 def _absolute(path: str) -> str:

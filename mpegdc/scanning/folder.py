@@ -20,7 +20,7 @@ from mpegdc.errors import Error, FileError, FormatError, OptionError
 from mpegdc.files.output import text_output, write_text
 from mpegdc.files.safe_text import counted, csv_cell
 from mpegdc.files.text_input import as_file_name, as_text, read_text
-from mpegdc.scanning.records import Job, Outcome, Record
+from mpegdc.scanning.records import Job, Outcome, ScanRecord
 
 VERSION = 1
 MANIFEST = "scan.json"
@@ -29,7 +29,7 @@ RESULTS = "results"
 _VERSION_KEY = "mpegdc_scan"
 _LONGEST_STEM = 48
 _UNREADABLE = (OSError, ValueError, LookupError, TypeError, RecursionError)
-_COLUMNS = {field.name: field.type for field in fields(Record)}
+_COLUMNS = {field.name: field.type for field in fields(ScanRecord)}
 
 
 def is_scan_folder(path: str) -> bool:
@@ -49,7 +49,8 @@ def result_name(video: str) -> str:
 
 def stamp(job: Job) -> dict[str, Any]:
     """What must be unchanged for a result to be kept, as JSON holds it."""
-    return {"size": job.size, "modified_ns": job.modified_ns, "options": as_stored(job.options)}
+    joined = {"more_parts": list(map(as_text, job.more_parts))} if job.more_parts else {}
+    return {"size": job.size, "modified_ns": job.modified_ns, "options": as_stored(job.options), **joined}
 
 
 def as_stored(options: Mapping[str, Any]) -> Any:
@@ -57,7 +58,7 @@ def as_stored(options: Mapping[str, Any]) -> Any:
     return json.loads(json.dumps(options))
 
 
-def totals(records: Sequence[Record]) -> dict[str, Any]:
+def totals(records: Sequence[ScanRecord]) -> dict[str, Any]:
     summed = [name for name, kind in _COLUMNS.items() if kind is not str]
     return {
         "videos": len(records),
@@ -66,7 +67,7 @@ def totals(records: Sequence[Record]) -> dict[str, Any]:
     }
 
 
-def write_summary(file: TextIO, records: Iterable[Record]) -> None:
+def write_summary(file: TextIO, records: Iterable[ScanRecord]) -> None:
     writer = csv.writer(file, lineterminator="\n")
     writer.writerow(["status", *_COLUMNS])
     for record in records:
@@ -78,7 +79,7 @@ class ScanFolder:
     def __init__(self, path: str) -> None:
         self.path = path
 
-    def result_path(self, record: Record) -> str:
+    def result_path(self, record: ScanRecord) -> str:
         # Whatever the summary says, nothing outside the folder is opened.
         return os.path.join(self.path, RESULTS, as_file_name(os.path.basename(record.result)))
 
@@ -104,7 +105,7 @@ class ScanFolder:
             raise FormatError(f"{self.path}: a scan of version {version!r}, from a newer release: upgrade mpegdc")
         return manifest
 
-    def records(self) -> list[Record]:
+    def records(self) -> list[ScanRecord]:
         """The summary of the last scan, with each path as `printable` spells it."""
         manifest = self.manifest()
         if not manifest.get("complete"):
@@ -118,14 +119,14 @@ class ScanFolder:
             raise FormatError(f"{name}: {listed}; run the scan again to restore it")
         return rows
 
-    def summary(self) -> list[Record] | None:
+    def summary(self) -> list[ScanRecord] | None:
         """The rows of the last scan that finished, if they can be read."""
         try:
             return _read_summary(read_text(os.path.join(self.path, SUMMARY), limit=None))
         except (Error, ValueError, LookupError, TypeError, csv.Error):
             return None
 
-    def all_results(self) -> Iterator[tuple[Record, Mapping[str, Any]]]:
+    def all_results(self) -> Iterator[tuple[ScanRecord, Mapping[str, Any]]]:
         """The record of each result in the folder, whichever run made it, and the options of that run."""
         for name in sorted(glob.glob("*.json", root_dir=os.path.join(self.path, RESULTS))):
             with suppress(*_UNREADABLE):
@@ -156,7 +157,7 @@ class ScanFolder:
             self._write_manifest({"complete": False, "options": options})
             yield
 
-    def stored(self, job: Job) -> Record | None:
+    def stored(self, job: Job) -> ScanRecord | None:
         """The record of an earlier result, if that still holds."""
         try:
             made = self._scan_entry(result_name(job.video))
@@ -165,7 +166,7 @@ class ScanFolder:
         except _UNREADABLE:
             return None
 
-    def store(self, outcome: Outcome) -> Record:
+    def store(self, outcome: Outcome) -> ScanRecord:
         record = replace(outcome.record, result=result_name(outcome.record.video))
         if not record.error:
             write_text(self.result_path(record), outcome.text)
@@ -177,7 +178,7 @@ class ScanFolder:
                 os.unlink(self.result_path(record))
         return outcome.record
 
-    def finish(self, options: Mapping[str, Any], records: Sequence[Record]) -> None:
+    def finish(self, options: Mapping[str, Any], records: Sequence[ScanRecord]) -> None:
         with text_output(os.path.join(self.path, SUMMARY)) as file:
             write_summary(file, records)
         self._write_manifest({"complete": True, "options": options, **totals(records)})
@@ -208,7 +209,7 @@ class ScanFolder:
                 os.close(descriptor)
 
 
-def _read_summary(text: str) -> list[Record]:
+def _read_summary(text: str) -> list[ScanRecord]:
     """A spreadsheet may have saved it with another delimiter, decimal commas or empty rows."""
     text.encode()  # Raises if it was saved in a code page, whose names would be no file's.
     delimiter = max(",;\t", key=text.partition("\n")[0].count)
@@ -219,8 +220,8 @@ def _read_summary(text: str) -> list[Record]:
     return [_typed(row | {name: row[name].replace(",", ".") for name in decimals}) for row in rows]
 
 
-def _typed(values: Mapping[str, Any]) -> Record:
-    return Record(**{name: kind(values[name]) for name, kind in _COLUMNS.items()})  # type: ignore[operator]
+def _typed(values: Mapping[str, Any]) -> ScanRecord:
+    return ScanRecord(**{name: kind(values[name]) for name, kind in _COLUMNS.items()})  # type: ignore[operator]
 
 
 def _remove_partial_files(folder: str) -> None:

@@ -15,11 +15,15 @@ class Job:
     options: Mapping[str, Any]
     threads: int = 1
     timeout: float | None = None
+    more_parts: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Record:
-    """A row of a scan's summary. A video has either a `result`, relative to the scan's folder, or an `error`."""
+class ScanRecord:
+    """A row of a scan's summary. A video has either a `result` or an `error`.
+
+    The summary gives `result` relative to the scan's folder, and `mpegdc.scan` gives a path that can be opened.
+    """
 
     video: str
     result: str = ""
@@ -42,10 +46,10 @@ class Record:
 class Outcome:
     """`text` is the content of the result's file."""
 
-    record: Record
+    record: ScanRecord
     text: str = ""
     warnings: tuple[str, ...] = ()
 
 
 def failure(video: str, cause: str) -> Outcome:
-    return Outcome(Record(video=video, error=cause if cause.startswith(video) else f"{video}: {cause}"))
+    return Outcome(ScanRecord(video=video, error=cause if cause.startswith(video) else f"{video}: {cause}"))

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, TextIO
 from mpegdc.files.safe_text import clock, counted, printable
 from mpegdc.files.text_input import as_text
 from mpegdc.scanning.folder import SUMMARY, VERSION, ScanFolder, totals, write_summary
-from mpegdc.scanning.records import Record
+from mpegdc.scanning.records import ScanRecord
 
 if TYPE_CHECKING:
     from mpegdc.results.analysis import Analysis
@@ -19,7 +19,7 @@ FORMATS = ("table", "json", "csv", "trecvid", "master-shots")
 _KINDS = ("cut", "dissolve", "fade", "wipe")
 
 
-def write_run(file: TextIO, format: str, folder: ScanFolder, records: Sequence[Record], system: str) -> None:
+def write_run(file: TextIO, format: str, folder: ScanFolder, records: Sequence[ScanRecord], system: str) -> None:
     if format == "table":
         file.write(_overview(folder, records))
     elif format == "json":
@@ -33,7 +33,7 @@ def write_run(file: TextIO, format: str, folder: ScanFolder, records: Sequence[R
             file.write(piece)
 
 
-def _overview(folder: ScanFolder, records: Sequence[Record]) -> str:
+def _overview(folder: ScanFolder, records: Sequence[ScanRecord]) -> str:
     total = totals(records)
     found = ", ".join(counted(total[f"{kind}s"], kind) for kind in _KINDS)
     return (
@@ -43,7 +43,7 @@ def _overview(folder: ScanFolder, records: Sequence[Record]) -> str:
     )
 
 
-def _submission(folder: ScanFolder, records: Sequence[Record], system: str) -> Iterator[str]:
+def _submission(folder: ScanFolder, records: Sequence[ScanRecord], system: str) -> Iterator[str]:
     from mpegdc.exports import trecvid
     from mpegdc.results.stopwatch import Timing
 
@@ -53,13 +53,13 @@ def _submission(folder: ScanFolder, records: Sequence[Record], system: str) -> I
     return trecvid.render_run(_named_results(folder, records), timing, machines, system)
 
 
-def _master_shots(folder: ScanFolder, records: Sequence[Record]) -> Iterator[str]:
+def _master_shots(folder: ScanFolder, records: Sequence[ScanRecord]) -> Iterator[str]:
     from mpegdc.exports import master_shots
 
     return master_shots.render_run(_named_results(folder, records))
 
 
-def _named_results(folder: ScanFolder, records: Sequence[Record]) -> Iterator[tuple[str, "Analysis"]]:
+def _named_results(folder: ScanFolder, records: Sequence[ScanRecord]) -> Iterator[tuple[str, "Analysis"]]:
     """Videos go by their file names, and namesakes by their paths from the folder that holds them all."""
     from mpegdc.results.saved import load
 

@@ -4,7 +4,7 @@ import os
 import stat
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import chain
 from typing import Any, Protocol
 
@@ -13,7 +13,7 @@ from mpegdc.files.text_input import as_file_name, as_text
 from mpegdc.readers.engine import usable_cores
 from mpegdc.scanning.executors import Outcomes, run_locally, run_on_cluster
 from mpegdc.scanning.folder import ScanFolder, as_stored
-from mpegdc.scanning.records import Job, Outcome, Record, failure
+from mpegdc.scanning.records import Job, Outcome, ScanRecord, failure
 
 
 class Listener(Protocol):
@@ -27,16 +27,8 @@ class Listener(Protocol):
     def warning(self, message: str) -> None: ...
 
 
-@dataclass(frozen=True)
-class Scan:
-    """`records` are in the order of their paths; `kept` of them are from earlier runs."""
-
-    records: list[Record]
-    kept: int
-
-
-def scan(
-    videos: Sequence[str],
+def run_scan(
+    videos: Sequence[tuple[str, ...]],
     folder: ScanFolder,
     options: Mapping[str, Any],
     listener: Listener,
@@ -46,12 +38,14 @@ def scan(
     timeout: float | None = None,
     force: bool = False,
     add: bool = False,
-) -> Scan:
-    """`options` are those keywords of `detect` that can change a result and differ from their defaults.
+) -> list[ScanRecord]:
+    """The records, in the order of their paths. A video is the paths of its parts, and goes by the first.
+
+    `options` are those keywords of `detect` that can change a result and differ from their defaults.
 
     With `add`, the summary also keeps what earlier runs found of other videos.
     """
-    records: list[Record] = []
+    records: list[ScanRecord] = []
     jobs: list[Job] = []
     kept = 0
 
@@ -59,13 +53,14 @@ def scan(
         records.append(folder.store(outcome))
         listener.finished(outcome)
 
+    files = [part for parts in videos for part in parts]
     with folder.writing(options):
         if add:
-            records += _earlier_records(folder, videos, options, listener)
+            records += _earlier_records(folder, files, options, listener)
             kept += sum(not record.error for record in records)
-        _warn_of_dropped(folder, [*videos, *(record.video for record in records)], add, listener)
-        for video in videos:
-            job = _job(video, options)
+        _warn_of_dropped(folder, [*files, *(record.video for record in records)], add, listener)
+        for parts in videos:
+            job = _job(parts, options)
             if isinstance(job, Outcome):
                 keep(job)
             elif not force and (record := folder.stored(job)):
@@ -79,12 +74,14 @@ def scan(
             _work_through(jobs, _outcomes(jobs, threads, scheduler, listener), keep, listener)
         records.sort(key=lambda record: record.video)
         folder.finish(options, records)
-    return Scan(records, kept)
+    if kept:
+        listener.note(f"{counted(kept, 'result')} kept from an earlier run")
+    return records
 
 
 def _earlier_records(
     folder: ScanFolder, videos: Sequence[str], options: Mapping[str, Any], listener: Listener
-) -> list[Record]:
+) -> list[ScanRecord]:
     """The results and failures of other videos than these. The videos need not be within reach any more."""
     taken = {_identity(video) for video in videos}
     records, made_otherwise = [], []
@@ -120,18 +117,27 @@ def _identity(video: str) -> str:
     return printable(as_text(os.path.realpath(as_file_name(video))))
 
 
-def _job(video: str, options: Mapping[str, Any]) -> Job | Outcome:
+def _job(parts: tuple[str, ...], options: Mapping[str, Any]) -> Job | Outcome:
+    statuses = [_status(part) for part in parts]
+    for part, status in zip(parts, statuses, strict=True):
+        if isinstance(status, str):
+            return failure(parts[0], f"{part}: {status}")
+    known = [status for status in statuses if not isinstance(status, str)]
+    size, modified_ns = sum(status.st_size for status in known), max(status.st_mtime_ns for status in known)
+    return Job(parts[0], size, modified_ns, options, more_parts=parts[1:])
+
+
+def _status(file: str) -> os.stat_result | str:
+    """Or why it cannot be a video."""
     try:
-        status = os.stat(video)
+        status = os.stat(file)
     except FileNotFoundError:
-        return failure(video, "no such file")
+        return "no such file"
     except OSError as error:
-        return failure(video, (error.strerror or "cannot be read").lower())
+        return (error.strerror or "cannot be read").lower()
     if stat.S_ISDIR(status.st_mode):
-        return failure(video, "the folder cannot be read")
-    if not stat.S_ISREG(status.st_mode):
-        return failure(video, "not a regular file")
-    return Job(video, status.st_size, status.st_mtime_ns, options)
+        return "the folder cannot be read"
+    return status if stat.S_ISREG(status.st_mode) else "not a regular file"
 
 
 def _outcomes(jobs: list[Job], threads: int | None, scheduler: str | None, listener: Listener) -> Outcomes:

@@ -1,0 +1,56 @@
+"""From an analysis to the video that has its pictures."""
+
+import os
+from collections.abc import Sequence
+from typing import TypeAlias
+
+from mpegdc.errors import MissingFileError, OptionError
+from mpegdc.files.output import PathName, paths_of
+from mpegdc.files.safe_text import printable
+from mpegdc.files.text_input import as_file_name
+from mpegdc.footage.frames import Footage
+from mpegdc.footage.image_footage import ImageFootage
+from mpegdc.readers.image_names import is_pattern
+from mpegdc.results.analysis import Analysis
+
+VideoPaths: TypeAlias = PathName | Sequence[PathName]
+"""A video's path, or those of its parts."""
+
+
+def video_paths(analysis: Analysis, video: VideoPaths | None = None) -> tuple[str, ...]:
+    """Those given; or else those that the analysis names, which are also looked for beside its saved result."""
+    if not isinstance(analysis, Analysis):
+        raise OptionError(f"an Analysis is needed, not {type(analysis).__name__}: call mpegdc.detect or mpegdc.load")
+    if video is None:
+        return tuple(_find(name, analysis.loaded_from) for name in analysis.parts or [analysis.source])
+    return paths_of(video)
+
+
+def _find(name: str, result: str | None) -> str:
+    name, folder = as_file_name(name), os.path.dirname(result or "")
+    for path in (name, os.path.join(folder, name)):
+        if is_pattern(path) and os.path.isdir(os.path.dirname(path) or os.curdir):
+            return path
+    for path in (name, os.path.join(folder, name), os.path.join(folder, os.path.basename(name))):
+        if os.path.isfile(path):
+            return os.path.join(os.curdir, path) if path == "-" else path
+    subject = f"{result}: its video, {name}," if result else f"the video, {name},"
+    raise MissingFileError(printable(f"{subject} is not there: give it with --video, or as video= in Python"))
+
+
+def inputs_of(analysis: Analysis, paths: Sequence[str]) -> list[str]:
+    """What no output may replace."""
+    return [*paths, analysis.source, *analysis.parts, *filter(None, [analysis.loaded_from])]
+
+
+def footage_of(
+    analysis: Analysis, video: VideoPaths | None = None, *, video_stream: int | None = None, threads: int | None = None
+) -> Footage:
+    paths = video_paths(analysis, video)
+    if len(paths) == 1 and is_pattern(paths[0]):
+        return ImageFootage(paths[0], analysis, threads=threads)
+    return Footage(paths, analysis, video_stream=stream_of(analysis, video_stream), threads=threads)
+
+
+def stream_of(analysis: Analysis, video_stream: int | None) -> int | None:
+    return analysis.video_stream if video_stream is None else video_stream

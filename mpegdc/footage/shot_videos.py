@@ -1,0 +1,85 @@
+"""`split`: a video file for each shot."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Literal
+
+from mpegdc.errors import OptionError
+from mpegdc.files.output import PathName, atomic_path
+from mpegdc.footage.locating import VideoPaths, footage_of, inputs_of, video_paths
+from mpegdc.footage.naming import NameTemplate
+from mpegdc.footage.splitting import MUXERS, container_for_copy, copy_shots, encode_shots
+from mpegdc.limits import check_whole_number
+from mpegdc.results.analysis import Analysis
+
+DEFAULT_NAME = "{video}-{shot}"
+CONTAINERS = tuple(MUXERS)
+PRESETS = ("ultrafast", "superfast", "veryfast", "faster", "fast", "medium", "slow", "slower", "veryslow")
+DEFAULT_CRF, DEFAULT_PRESET = 18, "veryfast"
+WORST_CRF = 51
+
+
+def split(
+    analysis: Analysis,
+    folder: PathName,
+    *,
+    copy: bool = False,
+    pure: bool = False,
+    container: Literal["mp4", "mkv", "mov"] | None = None,
+    crf: int | None = None,
+    preset: str | None = None,
+    name: str = DEFAULT_NAME,
+    video: VideoPaths | None = None,
+    video_stream: int | None = None,
+    threads: int | None = None,
+    progress: Callable[[int, float], object] | None = None,
+) -> list[Path]:
+    """Write a video file with sound for each shot, and return their paths in order.
+
+    Args:
+        folder: It is made if need be. Files of the same names in it are replaced.
+        copy: Do not encode again. That is fast and lossless, but a file then begins at a key frame.
+        pure: Leave out the frames of dissolves, fades and wipes.
+        container: The default is the first that can hold the video.
+        crf: x264's quality, from 0, the best, to 51. The default is 18.
+        preset: x264's effort. The default is "veryfast".
+        name: A file's name without its extension. The fields are {video}, {shot}, and the shot's first {frame} and
+            its {time}. A number can be padded, as in {shot:04}.
+        video: The video, or any copy with the same frames, if it is not where the analysis says.
+        video_stream: Which of its video streams to read, if not the one that was analysed.
+        threads: How many cores to use at most; all by default.
+        progress: Called with the number of frames so far, and the share that is done.
+
+    Raises:
+        mpegdc.Error: The video cannot be read, a file cannot be written, or an option cannot be used.
+    """
+    check_encoding(copy=copy, crf=crf, preset=preset)
+    check_whole_number("threads", threads, 1)
+    if container not in (None, *CONTAINERS):
+        raise OptionError(f"there is no container {container!r}: choose from {', '.join(CONTAINERS)}")
+    template = NameTemplate(name, CONTAINERS)
+    inputs = inputs_of(analysis, video := video_paths(analysis, video))
+    footage = footage_of(analysis, video, video_stream=video_stream, threads=threads)
+    choices = [container] if container else CONTAINERS
+    chosen = container_for_copy(footage, choices) if copy else choices[0]
+    paths = [path for (path,) in template.paths(analysis, folder, chosen, inputs)]
+    shots = [range(shot.pure_start, shot.pure_end) if pure else range(shot.start, shot.end) for shot in analysis.shots]
+
+    def reached(frame: int) -> None:
+        if progress:
+            progress(done := frame + 1 - analysis.start, done / analysis.frames)
+
+    encode = partial(encode_shots, crf=DEFAULT_CRF if crf is None else crf, preset=preset or DEFAULT_PRESET)
+    write = copy_shots if copy else encode
+    write(footage, shots, lambda place: atomic_path(paths[place], inputs=inputs, media=True), reached, container=chosen)
+    template.warn_of_leftovers(analysis, folder, paths)
+    return paths
+
+
+def check_encoding(*, copy: bool, crf: int | None, preset: str | None) -> None:
+    if copy and (crf is not None or preset):
+        raise OptionError("a copy encodes nothing, so it takes neither a crf nor a preset")
+    check_whole_number("crf", crf, 0, WORST_CRF)
+    if preset not in (None, *PRESETS):
+        raise OptionError(f"there is no preset {preset!r}: choose from {', '.join(PRESETS)}")
