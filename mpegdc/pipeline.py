@@ -16,7 +16,7 @@ from mpegdc.errors import FormatError, OptionError, ResultWarning
 from mpegdc.files.safe_text import clock, printable
 from mpegdc.readers import video as reader
 from mpegdc.readers.batch import Batch
-from mpegdc.readers.engine import BatchSize
+from mpegdc.readers.engine import BatchSize, Needs
 from mpegdc.readers.source import PathOrFile
 from mpegdc.results.analysis import Analysis, boundary
 from mpegdc.results.frame_rates import RateLike
@@ -147,10 +147,12 @@ def analyse(
     *,
     progress: Progress | None = None,
     observers: Sequence[Observer] = (),
+    vectors: bool = True,
     found: Callable[[Transition, Timeline], None] | None = None,
 ) -> Analysis:
     """`detect`, with observers: each is called with every batch that the detector gets.
 
+    `vectors` says whether the observers use motion vectors.
     `found` is called with each transition as soon as it is certain.
     """
     meter = None
@@ -158,9 +160,11 @@ def analyse(
         from mpegdc.features.per_frame import FrameMeter
 
         meter = FrameMeter()
-        observers = [*observers, meter.push]
+        observers, vectors = [*observers, meter.push], True
     batch_size: BatchSize = "bulk" if settings.end is None and not settings.strict and not found else None
-    with Pass(source, settings, progress=progress, observers=observers, batch_size=batch_size) as reading:
+    with Pass(
+        source, settings, progress=progress, observers=observers, vectors=vectors, batch_size=batch_size
+    ) as reading:
         transitions = []
         for transition in reading:
             transitions.append(transition)
@@ -187,6 +191,7 @@ class Pass:
         *,
         progress: Progress | None = None,
         observers: Sequence[Observer] = (),
+        vectors: bool = True,
         batch_size: BatchSize = None,
     ) -> None:
         self.stopwatch = Stopwatch()
@@ -199,6 +204,8 @@ class Pass:
                 settings.strict,
                 batch_size,
                 settings.frame_rate,
+                # No detector reads the vectors of other codecs than MPEG-1/2.
+                Needs(vectors=vectors and bool(observers), exact_means=False),
             )
         self.video = source
         self.timeline = Timeline(self.video.time_base)

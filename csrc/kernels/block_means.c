@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "cpu.h"
+#include "words.h"
 
 enum { STRIP_BLOCKS = 64 };
 
@@ -30,14 +30,37 @@ MDC_INLINE void sum_columns(const MdcDecodedPlane *plane, int left, int top, int
     }
 }
 
+MDC_INLINE uint8_t level_of(uint32_t sum, int samples, float gain, float offset)
+{
+    const int level = (int)((float)(int32_t)sum / (float)samples * gain + offset + 0.5f);
+    return (uint8_t)(level < 0 ? 0 : level > 255 ? 255 : level);
+}
+
 MDC_INLINE uint8_t mean_level(const uint32_t *sums, int width, int height, float gain, float offset)
 {
     uint32_t sum = 0;
     for (int x = 0; x < width; x++)
         sum += sums[x];
-    const float level = (float)sum / (float)(width * height) * gain + offset + 0.5f;
-    return (uint8_t)(level < 0 ? 0 : level > 255 ? 255 : level);
+    return level_of(sum, width * height, gain, offset);
 }
+
+#if MDC_HAS_WORDS
+/* The usual case, two blocks at a time: whole blocks of 8x8 bytes. */
+MDC_INLINE void means_of_pairs(const uint8_t *samples, ptrdiff_t stride, int pairs, float gain, float offset,
+                               uint8_t *restrict means)
+{
+    uint64_t sums[STRIP_BLOCKS];
+    for (int pair = 0; pair < pairs; pair++) {
+        MdcWords rows = {0};
+        MDC_UNROLL
+        for (int y = 0; y < 8; y++)
+            rows = mdc_add_distances(rows, mdc_load_bytes(samples + y * stride + 16 * pair), (MdcBytes){0});
+        mdc_store_words(sums + 2 * pair, (MdcWords)mdc_distance_totals(rows));
+    }
+    for (int i = 0; i < 2 * pairs; i++)
+        means[i] = level_of((uint32_t)sums[i], 64, gain, offset);
+}
+#endif
 
 MDC_INLINE void block_means(const MdcDecodedPlane *plane, int block_width, int block_height, float gain, float offset,
                             uint8_t *means)
@@ -45,7 +68,16 @@ MDC_INLINE void block_means(const MdcDecodedPlane *plane, int block_width, int b
     uint32_t sums[STRIP_BLOCKS * MDC_MAX_BLOCK_SIDE];
     for (int top = 0; top < plane->height; top += block_height) {
         const int height = smaller(block_height, plane->height - top);
-        for (int left = 0; left < plane->width; left += STRIP_BLOCKS * block_width) {
+        int left = 0;
+#if MDC_HAS_WORDS
+        while (block_width == 8 && !plane->wide && height == 8 && left + 16 <= plane->width) {
+            const int pairs = smaller(STRIP_BLOCKS / 2, (plane->width - left) / 16);
+            means_of_pairs(plane->samples + top * plane->stride + left, plane->stride, pairs, gain, offset, means);
+            means += 2 * pairs;
+            left += 16 * pairs;
+        }
+#endif
+        for (; left < plane->width; left += STRIP_BLOCKS * block_width) {
             const int width = smaller(STRIP_BLOCKS * block_width, plane->width - left);
             sum_columns(plane, left, top, width, height, sums);
             int x = 0;

@@ -24,7 +24,9 @@ def print_as_found(arguments: argparse.Namespace, paths: Sequence[str | None]) -
     settings = Settings(**options.detection(arguments))
     with (
         _Lines(arguments, paths) as lines,
-        Pass(joined_source(arguments), settings, progress=lines.progress, observers=[lines.begin]) as reading,
+        Pass(
+            joined_source(arguments), settings, progress=lines.progress, observers=[lines.begin], vectors=False
+        ) as reading,
     ):
         for transition in reading:
             lines.write(transition, reading.timeline)
@@ -37,7 +39,9 @@ def print_and_keep(arguments: argparse.Namespace, paths: Sequence[str | None], *
     settings = Settings(**options.detection(arguments), per_frame=per_frame)
     with _Lines(arguments, paths) as lines:
         source = joined_source(arguments)
-        analysis = analyse(source, settings, progress=lines.progress, observers=[lines.begin], found=lines.write)
+        analysis = analyse(
+            source, settings, progress=lines.progress, observers=[lines.begin], vectors=False, found=lines.write
+        )
     if not arguments.quiet:
         warn(analysis.warnings)
     return analysis

@@ -148,7 +148,7 @@ class Footage:
         last = None
         if not self._survey.is_mpeg:  # The engine's decoder gives MPEG-1/2 at 1/8 size only.
             for number, decoded in enumerate(islice(self._count_from_start(), wanted[-1] + 1)):
-                last = decoded.frame or last
+                last = decoded.frame if isinstance(decoded.frame, av.VideoFrame) else last
                 if last is not None and number == wanted[0]:
                     yield wanted.popleft(), last
             if wanted:

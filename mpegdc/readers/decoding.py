@@ -1,7 +1,7 @@
 """Frames from FFmpeg's decoders, each with what its packet told."""
 
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import cast
@@ -13,12 +13,18 @@ from mpegdc.limits import MAX_PICTURE_PIXELS, check_expansion, check_picture_siz
 from mpegdc.readers import error_log
 from mpegdc.readers.audit import MAX_PLACEHOLDER_BYTES
 from mpegdc.readers.container import Container, Packet
-from mpegdc.readers.engine import MPEG_CODECS
+from mpegdc.readers.engine import MPEG_CODECS, Needs, usable_cores
 from mpegdc.readers.mpeg_headers import HeaderReader
+from mpegdc.readers.pictures import Reduced, Reducer
+from mpegdc.readers.stretches import StretchDecoder
 from mpegdc.readers.timestamps import Stamps
 
-CODECS_WITH_VECTORS = {*MPEG_CODECS, "mpeg4", "h261", "h263", "h263p", "h264", "flv1"}
-CODECS_WITH_VECTORS |= {"msmpeg4v1", "msmpeg4v2", "msmpeg4v3", "wmv1", "wmv2"}
+_CODECS_WITH_VECTORS = {*MPEG_CODECS, "mpeg4", "h261", "h263", "h263p", "h264", "flv1"}
+_CODECS_WITH_VECTORS |= {"msmpeg4v1", "msmpeg4v2", "msmpeg4v3", "wmv1", "wmv2"}
+
+# Which pictures can do without the loop filter, where block means need not be exact. Other decoders give no choice.
+_UNFILTERED = {"h264": "all", "hevc": "all"}
+_WHOLE_PICTURES = Needs(vectors=False)
 
 # These drop a picture whose reference is missing, and raise no error.
 _SILENT_CODECS = ("h264", "hevc", "vvc")
@@ -39,7 +45,7 @@ class Decoded:
         fields: Its length in fields of the nominal frame rate.
         place: Its position in display order, by the stream's own numbers for its pictures or else by its timestamp.
         size: Of the coded picture, where the frame is scaled down.
-        frame: None for a frame that was lost.
+        frame: None for a frame that was lost. Only after `Decoder.spread` may it come reduced.
         suspect: There was damage shortly before it came out, so frames next to it may be missing.
         follows_break: The container lost something just before its packet.
         splice: As in `Stamped`.
@@ -51,7 +57,7 @@ class Decoded:
     fields: int = 2
     place: float | None = None
     size: tuple[int, int] | None = None
-    frame: av.VideoFrame | None = None
+    frame: av.VideoFrame | Reduced | None = None
     damaged: bool = False
     suspect: bool = False
     follows_break: bool = False
@@ -64,14 +70,19 @@ class Decoder:
     A packet that should have given a frame, and did not, gives an empty entry in its place.
     """
 
-    def __init__(self, container: Container, label: str, *, threads: int | None) -> None:
+    def __init__(
+        self, container: Container, label: str, *, threads: int | None, needs: Needs = _WHOLE_PICTURES
+    ) -> None:
         self._container = container
         self._label = label
         self.is_mpeg = container.codec in MPEG_CODECS
         self.headers = HeaderReader(container.extradata) if self.is_mpeg else None
         self._context = container.stream.codec_context
-        # With frame threads, FFmpeg exports the vectors of pictures that another thread has not finished.
-        self._configure(self._context, 1 if container.codec in CODECS_WITH_VECTORS else threads or 0)
+        self.gives_vectors = self.is_mpeg or (needs.vectors and container.codec in _CODECS_WITH_VECTORS)
+        self._exact_means = needs.exact_means
+        self._threads = threads or usable_cores()
+        self._stretches: StretchDecoder | None = None
+        self._configure(self._context)
         self._pending: dict[int, Decoded] = {}
         self._serial = self._last_damage = self._pictures = 0
         self._readings: deque[tuple[int, float, int]] = deque(maxlen=3)  # A gap may show a frame apart in each.
@@ -90,20 +101,64 @@ class Decoder:
         rate = self._context.framerate
         return Fraction(rate.numerator, rate.denominator) if rate else None
 
-    def _configure(self, context: VideoCodecContext, threads: int) -> None:
+    def spread(self, new_reducer: Callable[[], Reducer]) -> None:
+        """From the first frame on, lets H.264 be decoded on several threads, which read far ahead."""
+        if self._container.codec == "h264" and self._threads > 1:
+            self._stretches = StretchDecoder(self._context, self._new_twin, new_reducer, self._threads)
+
+    def close(self) -> None:
+        if self._stretches:
+            self._stretches.close()
+
+    def _configure(self, context: VideoCodecContext) -> None:
+        codec = self._container.codec
         options = {"max_pixels": str(MAX_PICTURE_PIXELS)}
-        if self._container.codec in CODECS_WITH_VECTORS:
+        if self.gives_vectors:
             options["flags2"] = "+export_mvs"
-        context.options = options | {"lowres": "3"} if self.is_mpeg else options
-        context.thread_count = threads
+        if self.is_mpeg:
+            options["lowres"] = "3"
+        elif not self._exact_means:
+            options["skip_loop_filter"] = _UNFILTERED.get(codec, "default")
+            options["export_side_data"] = "film_grain"  # Grain is then described, and not drawn.
+        context.options = options
         context.thread_type = "AUTO"
+        if codec in _CODECS_WITH_VECTORS:  # stretches.py says why.
+            context.thread_count = 1
+        else:  # Left to itself, FFmpeg takes one thread more than there are cores, since its threads often wait.
+            context.thread_count = 0 if self._threads >= usable_cores() else self._threads
+
+    def _new_context(self) -> VideoCodecContext:
+        context = cast(VideoCodecContext, av.CodecContext.create(self._container.codec, "r"))
+        self._configure(context)
+        return context
+
+    def _new_twin(self, model: VideoCodecContext) -> VideoCodecContext:
+        """With what the container tells a decoder, and the depth of reordering that `model` has learnt."""
+        twin = self._new_context()
+        for name in ("extradata", "width", "height", "color_range", "reorder_depth"):
+            if value := getattr(model, name, None):  # Older PyAV lacks the last.
+                setattr(twin, name, value)
+        return twin
+
+    def _numbered_packets(self) -> Iterator[tuple[Packet, Decoded]]:
+        container = self._container
+        for serial, packet in enumerate(container.packets()):
+            stamp = None if container.stamps_are_of_decoding else packet.pts
+            packet.pts = serial  # The decoder hands the serial number on to the frame.
+            yield packet, Decoded(8 * packet.size, stamp, packet.duration, follows_break=container.follows_break)
+
+    def _packets(self) -> Iterator[tuple[Packet, Decoded]]:
+        numbered = self._numbered_packets()
+        for each in numbered:
+            yield each
+            if self._stretches:
+                yield from self._stretches.ahead(numbered)
 
     def frames(self) -> Iterator[Decoded]:
         container = self._container
         is_cut_off = False
-        for self._serial, packet in enumerate(container.packets()):
-            stamp = None if container.stamps_are_of_decoding else packet.pts
-            entry = Decoded(8 * packet.size, stamp, packet.duration, follows_break=container.follows_break)
+        packets = self._packets()
+        for self._serial, (packet, entry) in enumerate(packets):
             is_cut_off = packet.is_corrupt
             if packet.is_corrupt or entry.follows_break:
                 self._note_damage()
@@ -111,7 +166,6 @@ class Decoder:
                 entry.damaged = not self.is_mpeg and (packet.is_corrupt or not packet.is_keyframe)
             if not packet.is_discard:
                 self._pending[self._serial] = entry
-            packet.pts = self._serial  # The decoder hands the serial number on to the frame.
             if self.headers is None:
                 yield from self._match(self._decode(packet))
             else:
@@ -130,8 +184,7 @@ class Decoder:
             self._check_limits(*headers.size, len(data))
         if headers.size != old_size and self._last_key is not None:  # FFmpeg would drop the frame that it holds back.
             yield from self._drain()
-            self._context = cast(VideoCodecContext, av.CodecContext.create(self._container.codec, "r"))
-            self._configure(self._context, 1)
+            self._context = self._new_context()
         entry.size = headers.size
         with error_log.listen() as messages:  # At 1/8 size FFmpeg flags no frame as damaged.
             frames = self._decode(packet)
@@ -156,9 +209,9 @@ class Decoder:
         if self._started:
             self._suspect_frames, self._last_damage = _SUSPECT_FRAMES, self._serial
 
-    def _decode(self, packet: "Packet | None") -> list[av.VideoFrame]:
+    def _decode(self, packet: "Packet | None") -> Sequence[av.VideoFrame | Reduced]:
         try:
-            return self._context.decode(packet)
+            return (self._stretches or self._context).decode(packet)
         except av.FFmpegError:
             self._note_damage()
             self._last_refusal = self._serial
@@ -172,7 +225,7 @@ class Decoder:
             yield from self._match(self._decode(packet))
         yield from self._match(self._decode(None))
 
-    def _match(self, frames: list[av.VideoFrame]) -> Iterator[Decoded]:
+    def _match(self, frames: Sequence[av.VideoFrame | Reduced]) -> Iterator[Decoded]:
         for frame in frames:
             entry = Decoded() if frame.pts is None else self._pending.pop(frame.pts, None)
             if entry is None:  # A repeat of ours, or so late that it has been counted as lost.

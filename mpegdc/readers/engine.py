@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterator
 from fractions import Fraction
-from typing import Literal, Protocol, TypeAlias
+from typing import Literal, NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 
@@ -24,6 +24,21 @@ _BYTES_PER_MACROBLOCK = 24
 FEW_FRAMES = 8
 
 
+class Needs(NamedTuple):
+    """What a job uses of video that is not MPEG-1/2. The decoder is spared the rest.
+
+    Attributes:
+        vectors: Without them, `Batch.motion` is zero and `Batch.macroblock_type` tells only of whole frames.
+        exact_means: Without them, the decoder leaves out filters that hardly move the mean of a block.
+    """
+
+    vectors: bool = True
+    exact_means: bool = True
+
+
+EVERYTHING = Needs()
+
+
 def frames_per_batch(size: BatchSize, width: int, height: int, *, pipe: bool) -> int:
     """Python's share falls as batches grow. `pipe` is for an engine whose frames wait there until a batch is full."""
     if size == "bulk":
@@ -40,13 +55,18 @@ def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+def array_shapes(info: VideoInfo, *, tall_chroma: bool) -> tuple[tuple[int, int], ...]:
+    """The rows and columns of a frame's luma, its chroma and its macroblocks. `tall_chroma` is for 4:2:2."""
+    luma = -(-info.height // 8), -(-info.width // 8)
+    grid = -(-info.height // 16), -(-info.width // 16)
+    return luma, (luma[0], grid[1]) if tall_chroma else grid, grid
+
+
 def empty_batch(
     start: int, frames: int, info: VideoInfo, time_base: Fraction, *, tall_chroma: bool, with_quantiser: bool
 ) -> Batch:
-    """Arrays of the right shapes, not yet filled. `tall_chroma` is for 4:2:2."""
-    luma = frames, -(-info.height // 8), -(-info.width // 8)
-    grid = frames, -(-info.height // 16), -(-info.width // 16)
-    chroma = (*luma[:2], grid[2]) if tall_chroma else grid
+    """Arrays of the right shapes, not yet filled."""
+    luma, chroma, grid = ((frames, *shape) for shape in array_shapes(info, tall_chroma=tall_chroma))
     return Batch(
         start=start,
         y=np.empty(luma, np.uint8),

@@ -1,6 +1,7 @@
 """From a frame of FFmpeg's to DC images and vector grids."""
 
 import sys
+from dataclasses import dataclass
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -11,7 +12,10 @@ from av.video.reformatter import ColorRange, VideoReformatter
 from numpy.typing import NDArray
 
 from mpegdc import _core
+from mpegdc.limits import check_picture_size
 from mpegdc.readers.batch import MacroblockType
+from mpegdc.readers.engine import MPEG_CODECS, array_shapes
+from mpegdc.results.video_info import VideoInfo
 
 _FULL_RANGE = 2
 _NEUTRAL = 128
@@ -50,7 +54,7 @@ def resample(grid: NDArray[Any], rows: int, columns: int) -> NDArray[np.float64]
     return result
 
 
-class PlaneReader:
+class _PlaneReader:
     """DC images in studio-range levels. Chroma is 4:2:2 if `tall_chroma`, and 4:2:0 otherwise."""
 
     def __init__(self, *, block: int, tall_chroma: bool) -> None:
@@ -102,7 +106,7 @@ class PlaneReader:
             image[:] = np.rint(resample(means, *image.shape))
 
 
-def read_vectors(
+def _read_vectors(
     frame: av.VideoFrame,
     size: tuple[int, int],
     motion: NDArray[np.float32],
@@ -127,3 +131,48 @@ def read_vectors(
         nearest = np.ix_(rows, columns)
         types[:] = own_types[nearest]
         motion[:] = own_motion[nearest] * (types.shape[1] / shape[1], types.shape[0] / shape[0])
+
+
+@dataclass(slots=True, eq=False)
+class Reduced:
+    """What is kept of a frame, under PyAV's names.
+
+    Attributes:
+        arrays: Y, Cb and Cr; then, if vectors are wanted, the macroblocks' motion and types.
+    """
+
+    pts: int | None
+    dts: int | None
+    pict_type: int
+    key_frame: bool
+    interlaced_frame: bool
+    is_corrupt: bool
+    arrays: list[NDArray[Any]]
+
+    def is_same_as(self, other: "Reduced") -> bool:
+        has_same_flags = (self.pts, self.is_corrupt) == (other.pts, other.is_corrupt)
+        return has_same_flags and all(map(np.array_equal, self.arrays, other.arrays))
+
+
+class Reducer:
+    """Brings frames of any size and format to the arrays of one video. Each thread needs its own."""
+
+    def __init__(self, label: str, info: VideoInfo, *, tall_chroma: bool, vectors: bool) -> None:
+        self._label = label
+        self._planes = _PlaneReader(block=1 if info.codec in MPEG_CODECS else 8, tall_chroma=tall_chroma)
+        self._luma, self._chroma, self._grid = array_shapes(info, tall_chroma=tall_chroma)
+        self._vectors = vectors
+        self._fields = info.codec == "mpeg2video"
+
+    def __call__(self, frame: av.VideoFrame, size: tuple[int, int] | None = None) -> Reduced:
+        """`size` is that of the coded picture, where the frame is scaled down."""
+        size = size or (frame.width, frame.height)
+        check_picture_size(self._label, *size)
+        arrays: list[NDArray[Any]] = [np.empty(shape, np.uint8) for shape in (self._luma, self._chroma, self._chroma)]
+        self._planes.read(frame, *arrays)
+        if self._vectors:
+            motion, types = np.zeros((*self._grid, 2, 2), np.float32), np.zeros(self._grid, np.uint8)
+            _read_vectors(frame, size, motion, types, fields=self._fields)
+            arrays += motion, types
+        flags = bool(frame.key_frame), bool(frame.interlaced_frame), bool(frame.is_corrupt)
+        return Reduced(frame.pts, frame.dts, frame.pict_type, *flags, arrays)

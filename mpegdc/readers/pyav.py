@@ -1,6 +1,7 @@
 """The engine that gets DC images and vectors from FFmpeg's decoders, for any codec."""
 
 from collections.abc import Iterator
+from functools import partial
 from itertools import chain, islice
 
 import av
@@ -10,11 +11,11 @@ from numpy.typing import NDArray
 from mpegdc.limits import check_picture_size
 from mpegdc.readers.batch import Batch, MacroblockType
 from mpegdc.readers.container import Container
-from mpegdc.readers.decoding import CODECS_WITH_VECTORS, Decoded, Decoder
-from mpegdc.readers.engine import BatchSize, LossFinder, empty_batch, frames_per_batch
+from mpegdc.readers.decoding import Decoded, Decoder
+from mpegdc.readers.engine import BatchSize, LossFinder, Needs, empty_batch, frames_per_batch
 from mpegdc.readers.lost_frames import with_lost_frames
 from mpegdc.readers.orientation import Orientation, orientation_of
-from mpegdc.readers.pictures import PlaneReader, layout_of, read_vectors
+from mpegdc.readers.pictures import Reduced, Reducer, layout_of
 from mpegdc.readers.source import Source
 from mpegdc.readers.timestamps import NO_STAMP, Clock, Stamped, Stamps, frame_rate
 from mpegdc.results.video_info import VideoInfo
@@ -25,7 +26,7 @@ _PICTURE_TYPES = "PIPBPIPB"
 _CODECS_WITH_PULLDOWN = ("h264", "hevc")
 
 
-def _with_stand_ins(frames: Iterator[Decoded]) -> Iterator[tuple[Decoded, av.VideoFrame | None]]:
+def _with_stand_ins(frames: Iterator[Decoded]) -> Iterator[tuple[Decoded, av.VideoFrame | Reduced | None]]:
     """Each entry with the picture to show: for a lost one, the next if that is sound, or else None for the last."""
     lost: list[Decoded] = []
     for decoded in frames:
@@ -42,14 +43,15 @@ def _with_stand_ins(frames: Iterator[Decoded]) -> Iterator[tuple[Decoded, av.Vid
 class PyAVEngine:
     name = "pyav"
 
-    def __init__(self, container: Container, source: Source, *, threads: int | None, batch_size: BatchSize) -> None:
+    def __init__(
+        self, container: Container, source: Source, *, threads: int | None, batch_size: BatchSize, needs: Needs
+    ) -> None:
         self._container = container
-        self._label = source.label
         self.warnings = container.warnings
-        decoder = Decoder(container, source.label, threads=threads)
+        self._decoder = decoder = Decoder(container, source.label, threads=threads, needs=needs)
         frames = decoder.frames()
         first = next(frames, None)
-        if first is None or first.frame is None:
+        if first is None or not isinstance(first.frame, av.VideoFrame):
             raise container.unreadable(f"no picture of its {container.codec} video could be decoded")
         width, height = first.size or (first.frame.width, first.frame.height)
         check_picture_size(source.label, width, height)
@@ -69,10 +71,15 @@ class PyAVEngine:
 
         layout = layout_of(first.frame.format.name)
         self._tall_chroma = layout is not None and (layout.across, layout.down) == (2, 1)
-        self._planes = PlaneReader(block=1 if decoder.is_mpeg else 8, tall_chroma=self._tall_chroma)
+        new_reducer = partial(
+            Reducer, source.label, self.info, tall_chroma=self._tall_chroma, vectors=decoder.gives_vectors
+        )
+        self._reduce = new_reducer()
+        if source.size is not None:  # From a pipe, results would wait for what is read ahead.
+            decoder.spread(new_reducer)
         self._batch_size = frames_per_batch(batch_size, width, height, pipe=source.size is None)
         self._is_live = source.size is None and batch_size != "bulk"
-        self._last_images: tuple[NDArray[np.uint8], ...] = ()
+        self._last_images: list[NDArray[np.uint8]] = []
 
     def _empty_batch(self, start: int) -> Batch:
         batch = empty_batch(
@@ -87,31 +94,29 @@ class PyAVEngine:
         batch.macroblock_type.fill(0)
         return batch
 
-    def _store(self, decoded: Decoded, frame: av.VideoFrame | None, batch: Batch, index: int) -> None:
-        images = batch.y[index], batch.cb[index], batch.cr[index]
-        batch.bits[index] = decoded.bits
-        batch.damage[index] = decoded.damaged
-        if decoded.frame is None:
-            batch.macroblock_type[index] = MacroblockType.CONCEALED
-            batch.picture_type[index] = "?"
-        if frame is None:
-            for image, last in zip(images, self._last_images, strict=True):
-                image[:] = last
-            return
-        size = decoded.size or (frame.width, frame.height)
-        check_picture_size(self._label, *size)
+    def _reduced(self, frame: av.VideoFrame | Reduced, size: tuple[int, int] | None) -> Reduced:
+        if isinstance(frame, Reduced):
+            return frame
         try:
-            self._planes.read(frame, *images)
+            return self._reduce(frame, size)
         except av.FFmpegError as error:
             raise self._container.unreadable(f"its pixel format, {frame.format.name}, cannot be converted") from error
-        self._last_images = images
-        if decoded.frame is None:
+
+    def _store(self, decoded: Decoded, frame: av.VideoFrame | Reduced | None, batch: Batch, index: int) -> None:
+        batch.bits[index] = decoded.bits
+        batch.damage[index] = decoded.damaged
+        if frame is not None:
+            frame = self._reduced(frame, decoded.size)
+            self._last_images = frame.arrays[:3]
+        batch.y[index], batch.cb[index], batch.cr[index] = self._last_images
+        if frame is None or decoded.frame is None:
+            batch.macroblock_type[index] = MacroblockType.CONCEALED
+            batch.picture_type[index] = "?"
             return
         kind = _PICTURE_TYPES[frame.pict_type] if frame.pict_type or not frame.key_frame else "I"
         batch.picture_type[index] = kind
-        if self.info.codec in CODECS_WITH_VECTORS:
-            fields = self.info.codec == "mpeg2video"
-            read_vectors(frame, size, batch.motion[index], batch.macroblock_type[index], fields=fields)
+        if self._decoder.gives_vectors:
+            batch.motion[index], batch.macroblock_type[index] = frame.arrays[3:]
         elif kind == "I":
             batch.macroblock_type[index] = MacroblockType.INTRA
 
@@ -135,7 +140,6 @@ class PyAVEngine:
                 splices.append(0 if decoded.suspect else decoded.splice)
             if not stamps:
                 return
-            self._last_images = tuple(image.copy() for image in self._last_images)  # The caller may write to a batch.
             stamped = Stamped(batch[: len(stamps)], np.array(stamps, np.int64), np.array(splices, np.uint8))
             yield from stamped.with_last_apart() if self._is_live else [stamped]
             start += len(stamps)
@@ -147,4 +151,5 @@ class PyAVEngine:
         return self._orientation
 
     def close(self) -> None:
+        self._decoder.close()
         self._container.close()

@@ -11,7 +11,7 @@ from mpegdc.limits import check_whole_number
 from mpegdc.readers.batch import Batch, Splice
 from mpegdc.readers.damage import DamageLog
 from mpegdc.readers.demuxers import Demuxer, PyAVDemuxer, plain_demuxer
-from mpegdc.readers.engine import MPEG_CODECS, BatchSize, Engine
+from mpegdc.readers.engine import EVERYTHING, MPEG_CODECS, BatchSize, Engine, Needs
 from mpegdc.readers.image_names import pattern_in
 from mpegdc.readers.native import NativeEngine, UnsupportedError
 from mpegdc.readers.orientation import Orientation
@@ -147,7 +147,7 @@ def skim_before(video: Video, start: PositionLike) -> None:
 
 
 def _open_container(
-    source: Source, engine: str, threads: int | None, video_stream: int | None, batch_size: BatchSize
+    source: Source, engine: str, threads: int | None, video_stream: int | None, batch_size: BatchSize, needs: Needs
 ) -> Engine:
     from mpegdc.readers.container import Container
 
@@ -162,7 +162,7 @@ def _open_container(
         else:
             from mpegdc.readers.pyav import PyAVEngine
 
-            opened = PyAVEngine(container, source, threads=threads, batch_size=batch_size)
+            opened = PyAVEngine(container, source, threads=threads, batch_size=batch_size, needs=needs)
         on_failure.pop_all()
     return opened
 
@@ -174,17 +174,17 @@ def _own_demuxer(source: Source, video_stream: int | None) -> Demuxer | None:
 
 
 def _open_engine(
-    source: Source, engine: str, threads: int | None, video_stream: int | None, batch_size: BatchSize
+    source: Source, engine: str, threads: int | None, video_stream: int | None, batch_size: BatchSize, needs: Needs
 ) -> Engine:
     try:
         if engine != "pyav" and (demuxer := _own_demuxer(source, video_stream)):
             return NativeEngine(demuxer, threads=threads, batch_size=batch_size)
-        return _open_container(source, engine, threads, video_stream, batch_size)
+        return _open_container(source, engine, threads, video_stream, batch_size, needs)
     except UnsupportedError:
         if engine == "native" or source.size is None:
             raise
         source.seek(0)
-        return _open_container(source, "pyav", threads, video_stream, batch_size)
+        return _open_container(source, "pyav", threads, video_stream, batch_size, needs)
 
 
 def open(
@@ -226,8 +226,9 @@ def open_video(
     strict: bool,
     batch_size: BatchSize,
     frame_rate: RateLike | None = None,
+    needs: Needs = EVERYTHING,
 ) -> Video:
-    """`open`, with the batch sizes that are for our own use."""
+    """`open`, with the batch sizes and the savings that are for our own use."""
     if engine not in ENGINES:
         raise OptionError(f"unknown engine {engine!r}; choose from {', '.join(ENGINES)}")
     check_whole_number("threads", threads, 1)
@@ -243,7 +244,7 @@ def open_video(
             )
         if not opened.peek(1):
             raise FormatError(f"{opened.label}: is empty")
-        return Video(opened, _open_engine(opened, engine, threads, video_stream, batch_size), strict=strict)
+        return Video(opened, _open_engine(opened, engine, threads, video_stream, batch_size, needs), strict=strict)
     except BaseException:
         opened.close()
         raise

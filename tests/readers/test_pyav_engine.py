@@ -8,7 +8,9 @@ import numpy as np
 import pytest
 from made_videos import block_means, encoded, moving_picture, read_all, studio_levels
 
+import mpegdc
 from mpegdc import MacroblockType
+from mpegdc.detectors.auto.detector import LearnedDetector
 from mpegdc.errors import DamageError, Error
 
 MPEG = {"qmax": "3", "g": "12", "bf": "2", "sc_threshold": "1000000000"}
@@ -198,3 +200,21 @@ def test_real_streams_have_their_frame_counts(shared):
             "file"
         ]
         assert row["pyav_errors"] == "yes" or not batch.damage.any(), row["file"]
+
+
+def batch_seen_by_the_detector(data, monkeypatch, **options):
+    seen, push = [], LearnedDetector.push
+    with monkeypatch.context() as patch:
+        patch.setattr(LearnedDetector, "push", lambda self, batch: seen.append(batch) or push(self, batch))
+        mpegdc.detect(io.BytesIO(data), **options)
+    return seen[0]
+
+
+def test_detection_asks_only_for_what_it_uses(monkeypatch):
+    data = encoded("mp4", "libx264", size=(128, 96), crf="35")
+    _, whole = read(data)
+    plain, measured = (batch_seen_by_the_detector(data, monkeypatch, per_frame=wanted) for wanted in (False, True))
+    assert whole.motion.any() and not plain.motion.any()
+    assert np.array_equal(measured.motion, whole.motion)
+    assert np.array_equal(measured.y, plain.y)
+    assert 0 < np.abs(plain.y.astype(int) - whole.y).mean() < 1.5
