@@ -1,1 +1,1 @@
-"""Speed and memory beside other programs: `python -m benchmarks.speed FOOTAGE`."""
+"""Speed and memory beside other programs: `python -m benchmarks.speed STREAMS FOOTAGE`."""

@@ -1,101 +1,105 @@
-"""The results as Markdown."""
+"""The rows of the two tables: the commands that each needs, and the cells that their costs give."""
 
-import os
-import platform
-import re
-from collections.abc import Iterable, Mapping, Sequence
-from importlib.metadata import PackageNotFoundError, version
-from pathlib import Path
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import partial
+from typing import NamedTuple
 
-from benchmarks.speed.contenders import BASELINE, CONTENDERS
-from benchmarks.speed.inputs import RATE, REPEATS, Clip, Clips, Kind
-from benchmarks.speed.measuring import Cost, run
+from benchmarks.speed.contenders import DECODE, LINES, OURS, PORTABLE, TWO_THREADS, Contender
+from benchmarks.speed.inputs import INPUTS, RATE, Clip, Store
+from benchmarks.speed.measuring import Command, Cost
 
-Costs = Mapping[tuple[str, Clip], Cost]
-
-_LEAST_SHARE = 0.01
+# At its full length the SIF input lasts 40 minutes.
+_TENTHS_IN_AN_HOUR = 15
 
 
-def _table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
-    rule = ["---", *["---:"] * (len(header) - 1)]
-    return "\n".join(f"| {' | '.join(row)} |" for row in [header, rule, *rows])
+class Row(NamedTuple):
+    """`cells` is called with the cost of each of the commands."""
+
+    title: str
+    commands: Sequence[Command]
+    cells: Callable[..., Sequence[str]]
 
 
-def _installed(*packages: str) -> Iterable[str]:
-    for package in packages:
-        try:
-            yield f"{package} {version(package)}"
-        except PackageNotFoundError:
-            continue
+def markdown(header: Sequence[str], rows: Iterable[Row], costs: Mapping[Command, Cost]) -> str:
+    lines = [header, ["---", *["---:"] * (len(header) - 1)]]
+    lines += [[row.title, *row.cells(*(costs[command] for command in row.commands))] for row in rows]
+    return "\n".join(f"| {' | '.join(line)} |" for line in lines)
 
 
-def machine() -> str:
-    description = Path("/proc/cpuinfo")
-    model = re.search(r"model name\s*: (.+)", description.read_text()) if description.exists() else None
-    software = [
-        f"Python {platform.python_version()}",
-        *_installed("numpy", "av", "scenedetect", "scenedetect-headless"),
-        f"ffmpeg {run(['ffmpeg', '-version'])[1].split()[2]}",
-    ]
-    processor = model[1] if model else platform.machine()
-    return f"{processor}, {os.cpu_count()} cores, {platform.system()}; {', '.join(software)}."
+def comparison_header(others: Sequence[Contender]) -> list[str]:
+    return ["input", "frames", "Mbit/s", "decode, CPU s", "mpegdc", *(other.title for other in others), "peak MB"]
 
 
-def heading(kind: Kind, clip: Clip) -> str:
-    megabits = clip.path.stat().st_size * 8 * RATE / clip.frames / 1e6
-    size = f"{kind.encoding.width}x{kind.encoding.height}"
-    return f"## {kind.title}\n\n{clip.frames:,} frames of {size}, at {megabits:.2f} Mbit/s with the container."
+def comparison(store: Store, names: Sequence[str], others: Sequence[Contender]) -> Iterator[Row]:
+    """For each input, how many times as fast as the decode each contender is."""
 
+    def cells(clip: Clip, decode: Cost, ours: Cost, *rest: Cost) -> list[str]:
+        costs, seconds = iter(rest), []
+        for other in others:
+            cpu = next(costs).cpu
+            seconds.append(cpu + 9 * max(cpu - next(costs).cpu, 0) if other.slow else cpu)
+        megabits = 8 * clip.path.stat().st_size * clip.rate / clip.frames / 1e6
+        speeds = [f"**{decode.cpu / ours.cpu:.2f}**", *(f"{decode.cpu / each:.2f}" for each in seconds)]
+        return [f"{clip.frames:,}", f"{megabits:.1f}", f"{decode.cpu:.1f}", *speeds, f"{ours.megabytes:.0f}"]
 
-def _beyond_start_up(name: str, clip: Clip, clips: Clips, costs: Costs) -> tuple[float, float]:
-    """CPU and wall seconds for each frame after the first second."""
-    cost, second = costs[name, clip], costs[name, clips.second]
-    frames = clip.frames - clips.second.frames
-    return (cost.cpu - second.cpu) / frames, (cost.wall - second.wall) / frames
-
-
-def _whole_cost(name: str, clips: Clips, costs: Costs) -> Cost:
-    if not CONTENDERS[name].slow:
-        return costs[name, clips.whole]
-    cpu, wall = (max(each, 0) for each in _beyond_start_up(name, clips.tenth, clips, costs))
-    tenth, more = costs[name, clips.tenth], clips.whole.frames - clips.tenth.frames
-    return Cost(tenth.cpu + cpu * more, tenth.wall + wall * more, tenth.megabytes)
-
-
-def comparison(names: Sequence[str], clips: Clips, costs: Costs) -> str:
-    rows = []
     for name in names:
-        cpu, wall, megabytes = _whole_cost(name, clips, costs)
-        title = CONTENDERS[name].title + (" †" if CONTENDERS[name].slow else "")
-        speed = f"{clips.whole.frames / cpu:,.0f}", f"{costs[BASELINE, clips.whole].cpu / cpu:.2f}"
-        rows.append((title, f"{cpu:.2f}", f"{wall:.2f}", f"{megabytes:.0f}", *speed))
-    parts = [_table(("", "CPU s", "wall s", "peak MB", "frames per CPU s", "speed against the decode"), rows)]
-    if any(CONTENDERS[name].slow for name in names):
-        parts.append("† Run on a tenth of the file and scaled, with its start-up counted once.")
-    if {"default", "threads"} <= set(names):
-        gain = costs["default", clips.whole].wall / costs["threads", clips.whole].wall
-        parts.append(f"Two threads are {gain:.2f} times as fast as one.")
-    return "\n\n".join(parts)
+        whole = store.clip(name)
+        commands = [DECODE.on(whole.path), OURS.on(whole.path)]
+        for other in others:
+            clips = (store.clip(name, tenths=1).path, store.moment()) if other.slow else (whole.path,)
+            commands += map(other.on, clips)
+        yield Row(INPUTS[name].title, commands, partial(cells, whole))
 
 
-def growth(names: Sequence[str], clips: Clips, costs: Costs) -> str:
-    rows = [
-        (
-            CONTENDERS[name].title,
-            f"{costs[name, clips.second].wall:.2f}",
-            *(f"{_beyond_start_up(name, clip, clips, costs)[0] * 1e6:.1f}" for clip in (clips.tenth, clips.whole)),
-            *(f"{costs[name, clip].megabytes:.0f}" for clip in (clips.tenth, clips.whole)),
-        )
-        for name in names
-    ]
-    short, long = f"{clips.tenth.frames:,} frames", f"{REPEATS} times as many"
-    return _table(("", "one-second clip, wall s", f"CPU µs a frame, {short}", long, f"peak MB, {short}", long), rows)
+def _cpu_ratio(title: str, above: Command, below: Command) -> Row:
+    return Row(title, (above, below), lambda first, second: [f"{first.cpu / second.cpu:.2f}"])
 
 
-def breakdown(seconds: Mapping[str, float], clip: Clip) -> str:
-    total = sum(seconds.values())
-    large = {part: seconds[part] for part in sorted(seconds, key=lambda part: -seconds[part])}
-    large = {part: time for part, time in large.items() if time >= _LEAST_SHARE * total}
-    large["the rest"] = max(total - sum(large.values()), 0)
-    rows = ((part, f"{time / total:.0%}", f"{time / clip.frames * 1e6:.1f}") for part, time in large.items())
-    return _table(("where mpegdc's time goes, under the profiler", "share", "CPU µs a frame"), rows)
+def _threads(title: str, clip: Clip) -> Row:
+    def cells(one: Cost, two: Cost) -> list[str]:
+        return [f"{one.wall / two.wall:.2f}, in {two.megabytes:.0f} MB"]
+
+    return Row(f"Two threads against one, wall time: {title}", (OURS.on(clip.path), TWO_THREADS.on(clip.path)), cells)
+
+
+def _growth(title: str, store: Store, name: str, contender: Contender, *, piped: bool = False) -> Row:
+    clips = store.clip(name, tenths=1), store.clip(name)
+
+    def cells(start_up: Cost, *costs: Cost) -> list[str]:
+        each = ((cost.cpu - start_up.cpu) / clip.frames * 1e6 for cost, clip in zip(costs, clips, strict=True))
+        times, peaks = " and ".join(f"{time:.0f}" for time in each), " and ".join(f"{c.megabytes:.0f}" for c in costs)
+        return [f"{times} µs a frame, {peaks} MB"]
+
+    commands = [OURS.on(store.moment()), *(contender.on(clip.path, piped=piped) for clip in clips)]
+    return Row(f"A tenth of the file and all of it: {title}", commands, cells)
+
+
+def _on_sif(store: Store) -> Iterator[Row]:
+    sif, longer = store.clip("sif").path, store.clip("sif", _TENTHS_IN_AN_HOUR + 1)
+    hour = longer.frames * _TENTHS_IN_AN_HOUR // (_TENTHS_IN_AN_HOUR + 1)
+    yield _cpu_ratio("Without AVX2, against the decode: SIF", DECODE.on(sif), PORTABLE.on(sif))
+    yield _cpu_ratio(
+        "`--format jsonl` from a full pipe, against the file: SIF", LINES.on(sif), LINES.on(sif, piped=True)
+    )
+    yield _cpu_ratio(
+        f"The time of `--start` at {hour / RATE / 60:.0f} minutes, as a share of analysing them: SIF",
+        OURS.on(longer.path, f"--start {hour} --end {hour + RATE}"),
+        OURS.on(longer.path, f"--end {hour}"),
+    )
+    yield _growth("SIF", store, "sif", OURS)
+    yield _growth("SIF from a pipe", store, "sif", LINES, piped=True)
+    yield Row("Start-up, on a one-second clip", [OURS.on(store.moment())], lambda cost: [f"{cost.wall:.2f} s"])
+
+
+def other_measures(store: Store, names: Sequence[str]) -> Iterator[Row]:
+    """Those that the named inputs allow."""
+    for name, title in (("sif", "SIF"), ("sd", "SD"), ("xdcam", "1080p 4:2:2"), ("h264", "H.264")):
+        if name in names:
+            yield _threads(title, store.clip(name))
+    if "sd" in names:
+        program, transport = (OURS.on(store.clip("sd", muxer=muxer).path) for muxer in ("vob", None))
+        yield _cpu_ratio("A transport stream against the same video in a program stream: SD", program, transport)
+    if "xdcam" in names:
+        yield _growth("1080p 4:2:2", store, "xdcam", OURS)
+    if "sif" in names:
+        yield from _on_sif(store)
