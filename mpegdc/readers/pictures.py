@@ -54,7 +54,7 @@ def resample(grid: NDArray[Any], rows: int, columns: int) -> NDArray[np.float64]
     return result
 
 
-class _PlaneReader:
+class PlaneReader:
     """DC images in studio-range levels. Chroma is 4:2:2 if `tall_chroma`, and 4:2:0 otherwise."""
 
     def __init__(self, *, block: int, tall_chroma: bool) -> None:
@@ -159,7 +159,7 @@ class Reducer:
 
     def __init__(self, label: str, info: VideoInfo, *, tall_chroma: bool, vectors: bool) -> None:
         self._label = label
-        self._planes = _PlaneReader(block=1 if info.codec in MPEG_CODECS else 8, tall_chroma=tall_chroma)
+        self._planes = PlaneReader(block=1 if info.codec in MPEG_CODECS else 8, tall_chroma=tall_chroma)
         self._luma, self._chroma, self._grid = array_shapes(info, tall_chroma=tall_chroma)
         self._vectors = vectors
         self._fields = info.codec == "mpeg2video"
