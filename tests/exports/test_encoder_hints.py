@@ -47,6 +47,7 @@ def test_key_frames_step_aside_for_a_flash():
     assert key_frames(analysis_with(cuts(100), end=500, flashes=flashes)) == [0, 103, 305]
 
 
+@pytest.mark.once
 @seeded
 @given(analyses(), st.integers(1, 60), st.integers(0, 100))
 def test_intervals_always_hold(analysis, shortest, room):

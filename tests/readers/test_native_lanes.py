@@ -46,6 +46,7 @@ def read_at_every_level(data):
 
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("columns", [1, 2, 3, 37, 40])
+@pytest.mark.once
 def test_random_codes_are_read_alike(kind, columns):
     # There are more kinds of picture than the lanes keep grammars for.
     data = random_stream(columns, groups=6, columns=columns, **KINDS[kind])
@@ -55,6 +56,7 @@ def test_random_codes_are_read_alike(kind, columns):
 
 
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.once
 def test_damage_is_read_alike(kind):
     clean, rng, declined = random_stream(0, **KINDS[kind]), random.Random(0), 0
     for _ in range(60):
