@@ -70,7 +70,7 @@ class Parser(argparse.ArgumentParser):
         if rest and (not takes_files or any(word.startswith("-") for word in rest)):
             from mpegdc.cli import pointers
 
-            self.error(pointers.for_unknown_options(rest, self._option_string_actions))
+            self.error(pointers.for_unknown_options(rest, self._option_string_actions, commands))
         if rest:
             self._check_files(rest, commands)
             arguments.more_files = [*arguments.more_files, *rest]

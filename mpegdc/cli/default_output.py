@@ -9,6 +9,7 @@ from itertools import count
 from mpegdc.errors import FileError
 from mpegdc.files.output import write_text
 from mpegdc.files.safe_text import counted, printable
+from mpegdc.files.text_input import as_text
 from mpegdc.readers.image_names import stem_of
 
 
@@ -29,7 +30,7 @@ def output_of(arguments: argparse.Namespace, source: str, ending: str, *, folder
                 os.unlink(path)
         raise
     what = f"{counted(len(os.listdir(path)), 'file')} to {path}" if folder else path
-    write_text(None, f"Wrote {printable(what)}\n")
+    write_text(None, f"Wrote {printable(as_text(what))}\n")
 
 
 def _reserve(stem: str, ending: str, *, folder: bool) -> str:

@@ -10,13 +10,17 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
 from mpegdc.cli import options
+from mpegdc.cli.console import warn
 from mpegdc.cli.inputs import analysis_of, is_saved, is_stored, source_of
 from mpegdc.errors import Error, FileError
 from mpegdc.footage.locating import video_paths
+from mpegdc.footage.naming import check_folder
 
 if TYPE_CHECKING:
     from mpegdc.readers.batch import Batch
     from mpegdc.results.analysis import Analysis
+
+_FILE_EXTENSIONS = (".jpg", ".jpeg", ".png", ".webp", ".mp4", ".mkv", ".mov")
 
 
 class Subject(NamedTuple):
@@ -30,6 +34,15 @@ class Subject(NamedTuple):
 
 def add_subject(parser: argparse.ArgumentParser) -> None:
     options.add_file(parser)
+
+
+def check_output_folder(arguments: argparse.Namespace) -> None:
+    """Before any long work."""
+    if (folder := arguments.output) is None:
+        return
+    check_folder(folder)
+    if folder.lower().endswith(_FILE_EXTENSIONS) and not os.path.isdir(folder) and not arguments.quiet:
+        warn([f"{folder}: this becomes a folder, whatever its name says; --name names the files in it"])
 
 
 @contextmanager

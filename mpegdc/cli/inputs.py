@@ -78,7 +78,7 @@ def analysis_of(
         analysis = _loaded(arguments)
         if per_frame and analysis.per_frame is None:
             raise FormatError(
-                f"{arguments.file}: it was saved without --per-frame: give the video, or save it with that"
+                f"{arguments.file}: has no measurements of frames: give the video, or save a result with --per-frame"
             )
     else:
         from mpegdc.pipeline import analyse
@@ -102,12 +102,14 @@ def _loaded(arguments: argparse.Namespace) -> "Analysis":
     source = source_of(file)
     if arguments.video and os.path.isfile(file) and holds_media(file):
         raise OptionError(f"{file}: --video goes with a saved result or a list of cuts, and this is a video")
+    if arguments.video == "-":
+        raise OptionError("--video needs the name of a file here; pipe in the result or the list instead")
     # The video of a list is read, so the options for reading have their use.
     allowed = ["threads"] if is_saved(source) else options.READING_DEFAULTS
     for name, value in options.detection(arguments).items():
         if name not in allowed and value != options.DETECTION_DEFAULTS[name]:
             option = "--" + name.removeprefix("video_").replace("_", "-")
-            raise OptionError(f"{file}: {option} cannot change a saved result: give the video instead")
+            raise OptionError(f"{file}: {option} cannot change a saved result or a list: give the video instead")
     video = [arguments.video, *parts] if arguments.video else None
     with ProgressBar(quiet=arguments.quiet) as progress:
         return load_with(source, video, Settings(**options.reading(arguments)), progress)

@@ -14,6 +14,7 @@ from typing import Any
 from mpegdc.detectors.registry import METHODS
 from mpegdc.errors import FileError, OptionError
 from mpegdc.files.safe_text import some_names
+from mpegdc.files.text_input import SPREADSHEET_EXTENSIONS
 from mpegdc.results.frame_rates import parse_frame_rate
 from mpegdc.results.position_parsing import parse_position
 
@@ -53,12 +54,21 @@ def files(arguments: argparse.Namespace) -> list[str]:
             f"or a pattern such as {os.path.join(name, '%05d.png')} for numbered images"
         )
     if len(names) > 1 and not arguments.join:
-        raise OptionError(
-            f"several files ({some_names(names)}): give --join if they are parts of one video, or use `mpegdc scan`"
-        )
+        raise OptionError(f"several files ({some_names(names)}): {_use_of_several(names)}")
     if len(names) > 1 and "-" in names:
         raise OptionError("standard input cannot be joined to files: pipe them all in, one after another")
     return names
+
+
+def _use_of_several(names: list[str]) -> str:
+    from mpegdc.readers.image_names import CODEC_BY_EXTENSION, HOW_TO_NAME
+
+    extensions = [os.path.splitext(name)[1].lower() for name in names]
+    if set(extensions) <= CODEC_BY_EXTENSION.keys() - {".gif"}:
+        return HOW_TO_NAME
+    if len(names) == 2 and sum(extension in (".json", *SPREADSHEET_EXTENSIONS) for extension in extensions) == 1:
+        return "give an output with -o, or the video of a result with --video"
+    return "give --join if they are parts of one video, or use `mpegdc scan`"
 
 
 def inputs(arguments: argparse.Namespace) -> list[str]:

@@ -1,8 +1,10 @@
 """What a user probably meant by words that we do not know: a slip of the finger, or PySceneDetect's term."""
 
 import os
+from argparse import ArgumentParser
 from collections.abc import Collection, Iterable, Sequence
 from difflib import get_close_matches
+from importlib import import_module
 
 _NO_DETECTOR = "leave it out, since `mpegdc FILE` finds all kinds of transition"
 _NO_NEED = "leave it out, since the pictures are read at 1/8 of their size anyway"
@@ -46,14 +48,22 @@ def for_foreign_words(words: Iterable[str]) -> str | None:
     return "; ".join(f"for {word}, {meanings[word]}" for word in bare if word in meanings) or None
 
 
-def for_unknown_options(words: Sequence[str], options: Collection[str]) -> str:
+def for_unknown_options(words: Sequence[str], options: Collection[str], commands: Iterable[str]) -> str:
     flags = [word.partition("=")[0] for word in words if word.startswith("-")]
     if not flags:
         return f"unrecognized arguments: {' '.join(words)}"
     flag = flags[0]
+    if flag.startswith("--") and (owners := [name for name in ("", *commands) if flag in _options_of(name)]):
+        return f"{flag} is no option here, but of " + " and ".join(f"`mpegdc {name or 'FILE'}`" for name in owners[:2])
     longer = [option for option in options if len(flag) > 3 and option.startswith(flag)]
     meant = longer or get_close_matches(f"--{flag.lstrip('-').lower()}", options, 1, 0.75)
     return f"there is no option {flag}" + (f": did you mean {' or '.join(meant)}?" if meant else "")
+
+
+def _options_of(command: str) -> Collection[str]:
+    parser = ArgumentParser(add_help=False)
+    import_module(f"mpegdc.cli.{command or 'detect'}").add_arguments(parser)
+    return parser._option_string_actions
 
 
 def for_misplaced_command(names: Sequence[str], commands: Collection[str]) -> str | None:

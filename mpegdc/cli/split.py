@@ -5,8 +5,8 @@ import argparse
 from mpegdc.cli import options
 from mpegdc.cli.console import ProgressBar, relayed_warnings
 from mpegdc.cli.default_output import output_of
-from mpegdc.cli.footage import add_subject, subject_of
-from mpegdc.footage.naming import NameTemplate, check_folder
+from mpegdc.cli.footage import add_subject, check_output_folder, subject_of
+from mpegdc.footage.naming import NameTemplate
 from mpegdc.footage.shot_videos import (
     CONTAINERS,
     DEFAULT_CRF,
@@ -37,7 +37,7 @@ def run(arguments: argparse.Namespace) -> int:
     # These faults would otherwise show only after the analysis.
     check_encoding(copy=arguments.copy, crf=arguments.crf, preset=arguments.preset)
     NameTemplate(arguments.name, CONTAINERS)
-    check_folder(arguments.output or ".")
+    check_output_folder(arguments)
     chosen = options.among(arguments, "name copy pure container crf preset video_stream threads")
     with (
         subject_of(arguments) as subject,

@@ -5,8 +5,8 @@ import argparse
 from mpegdc.cli import options
 from mpegdc.cli.console import ProgressBar, relayed_warnings
 from mpegdc.cli.default_output import output_of
-from mpegdc.cli.footage import add_subject, subject_of
-from mpegdc.footage.naming import NameTemplate, check_folder
+from mpegdc.cli.footage import add_subject, check_output_folder, subject_of
+from mpegdc.footage.naming import NameTemplate
 from mpegdc.footage.shot_pictures import DEFAULT_NAME, ENCODERS, LONGEST_SIDE, MOST_PER_SHOT, thumbnails
 
 
@@ -24,15 +24,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--width", type=side, metavar="PIXELS", help="scale to fit this width")
     add("--height", type=side, metavar="PIXELS", help="scale to fit this height")
     add = parser.add_mutually_exclusive_group().add_argument
-    add("--png", dest="format", action="store_const", const="png", default="jpg", help="write PNG instead of JPEG")
-    add("--webp", dest="format", action="store_const", const="webp", help="write WebP instead of JPEG")
+    add("-f", "--format", choices=ENCODERS, default="jpg", help="(default: jpg)")
+    add("--png", dest="format", action="store_const", const="png", help="the same as --format png")
+    add("--webp", dest="format", action="store_const", const="webp", help="the same as --format webp")
     options.add_detection(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
     # These faults would otherwise show only after the analysis.
     NameTemplate(arguments.name, list(ENCODERS), pictures=arguments.count)
-    check_folder(arguments.output or ".")
+    check_output_folder(arguments)
     chosen = options.among(arguments, "name count width height format video_stream threads")
     with (
         subject_of(arguments) as subject,

@@ -1,9 +1,7 @@
 """Reading a file of labels or results, in whichever form its content shows."""
 
-import json
 import os
 from dataclasses import replace
-from typing import Any
 
 from mpegdc.errors import FormatError
 from mpegdc.evaluation.csv_labels import parse_csv
@@ -11,7 +9,7 @@ from mpegdc.evaluation.labels import Entry, Labels, NotLabelsError, build_labels
 from mpegdc.evaluation.xml_labels import parse_xml
 from mpegdc.files.spreadsheets import frame_number
 from mpegdc.files.text_input import read_text
-from mpegdc.results.saved import SCHEMA
+from mpegdc.results.saved import outline_of
 
 
 def read_labels(path: str | os.PathLike[str]) -> Labels:
@@ -32,23 +30,15 @@ def read_videos(path: str | os.PathLike[str], run: str | None = None) -> list[La
 
 
 def _parse_json(file: str, text: str) -> Labels:
-    """Takes only what scoring needs, so that another detector's results need no more than that."""
     try:
-        document: dict[str, Any] = json.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise FormatError(f"{file}: malformed JSON: {error}") from None
-    if frame_number(str(document.get("schema", SCHEMA))) not in range(1, SCHEMA + 1):
-        raise FormatError(f"{file}: has schema {document['schema']!r}; this release reads up to {SCHEMA}")
-    transitions, video, frames = (document.get(key) for key in ("transitions", "source", "frames"))
-    if not isinstance(transitions, list) or not all(isinstance(item, dict) for item in transitions):
+        outline = outline_of(text)
+    except FormatError as error:
+        raise FormatError(f"{file}: {error}") from None
+    if outline is None:
         raise NotLabelsError(f"{file}: has no list of transitions")
-    entries = (
-        Entry(f"transition {number}", *(str(item.get(key, "")) for key in ("kind", "pre", "post")))
-        for number, item in enumerate(transitions, 1)
-    )
-    start = frame_number(str(document.get("start")))
-    frames = None if start else frame_number(str(frames))
-    labels = build_labels(file, entries, video=video if isinstance(video, str) else None, frames=frames)
+    entries = (Entry(f"transition {number}", *cells) for number, cells in enumerate(outline.transitions, 1))
+    start = frame_number(outline.start)
+    labels = build_labels(file, entries, video=outline.source, frames=None if start else frame_number(outline.frames))
     if start:
         return replace(labels, warnings=(*labels.warnings, f"{file}: nothing was analysed before frame {start}"))
     return labels

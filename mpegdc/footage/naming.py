@@ -24,6 +24,8 @@ def check_folder(folder: PathName) -> None:
     """Refuse before any long work what cannot be a folder."""
     if folder == "-":
         raise OptionError("several files cannot go to standard output: give the name of a folder")
+    if not os.fspath(folder):
+        raise OptionError('the name of a folder is needed; the current one is "."')
     if os.path.exists(folder) and not os.path.isdir(folder):
         raise FileError(f"{os.fspath(folder)}: cannot write: the name of a folder is needed, not of a file")
 

@@ -19,6 +19,7 @@ from mpegdc.results.transitions import Kind, Transition
 # By these headings each kind of list is known.
 _TRANSITIONS = {"pre", "post"}
 _SHOTS = {"shot", "start"}
+_SHOTS_FROM_PANDAS = {"start", "pure start"}
 _SCENES = {"scene number", "start frame"}
 # Programs differ by a frame or two on where a video ends.
 _DISPUTED_FRAMES = 2
@@ -33,7 +34,7 @@ class CutList:
 
     def __init__(self, name: str, text: str) -> None:
         self._name = name
-        table = read_table(name, text, [_TRANSITIONS, _SHOTS, _SCENES])
+        table = read_table(name, text, [_TRANSITIONS, _SHOTS, _SHOTS_FROM_PANDAS, _SCENES])
         if table is None:
             raise FormatError(
                 f"{name}: neither a saved result nor a list of cuts; a list needs a header with the columns "
@@ -49,7 +50,7 @@ class CutList:
         if self._headings >= _TRANSITIONS:
             found = [transition for row in self._rows if (transition := self._listed(row))]
         else:
-            found = list(self._between_shots() if self._headings >= _SHOTS else self._between_scenes())
+            found = list(self._between_scenes() if self._headings >= _SCENES else self._between_shots())
         if self._stale_times:
             self._warn(
                 f"frame numbers and times disagree ({some_names(self._stale_times)}), and the frame numbers count; "

@@ -13,6 +13,8 @@ from mpegdc.evaluation.labels import KIND_BY_SPELLING
 from mpegdc.files.spreadsheets import LINES_BEFORE_HEADER, THREE_ZEROS, frame_number, plain_words, rows_of
 
 _DELIMITERS = ",;\t|"
+# How R, pandas and databases write an empty cell.
+_NO_VALUE = ("na", "n/a", "<na>", "nan", "null", "none")
 _DECIMAL = re.compile(r"([0-9]{1,12}(?:\.[0-9]{0,30})?|\.[0-9]{1,30})([eE][+-]?[0-9]{1,2})? ?(%?)")
 _CLOCK = re.compile(r"(?:([0-9]{1,4}):)?([0-9]{1,4}):([0-9]{1,2}(?:\.[0-9]{1,30})?)")
 _FRAME_HEADINGS = (
@@ -31,7 +33,8 @@ class Row:
     cells: dict[str, str]
 
     def __getitem__(self, heading: str) -> str:
-        return self.cells.get(heading, "")
+        cell = self.cells.get(heading, "")
+        return "" if cell.lower() in _NO_VALUE else cell
 
     def without(self, heading: str) -> "Row":
         return replace(self, cells=self.cells | {heading: ""})

@@ -25,6 +25,7 @@ from mpegdc.readers.diagnosis import (
 )
 from mpegdc.readers.engine import MPEG_CODECS
 from mpegdc.readers.feed import Feed
+from mpegdc.readers.image_names import HOW_TO_NAME
 from mpegdc.readers.orientation import UPRIGHT, Orientation, orientation_of
 from mpegdc.readers.source import Source
 from mpegdc.readers.timestamps import Stamps, Start
@@ -249,7 +250,7 @@ class Container:
         if not first:
             raise self.unreadable("its video stream holds no pictures")
         if is_image_format and len(first) == 1:
-            raise self.unreadable("is a still image, not a video")
+            raise self.unreadable(f"is a still image, not a video: {HOW_TO_NAME}")
         self._opening = first[0]
         return first
 

@@ -12,6 +12,7 @@ CODEC_BY_EXTENSION = {
     **{f".{name}": name for name in ("png", "webp", "tiff", "bmp", "dpx", "exr", "ppm", "pgm", "gif", "sgi")},
     **{".jpg": "mjpeg", ".jpeg": "mjpeg", ".tif": "tiff", ".tga": "targa", ".jp2": "jpeg2000", ".j2k": "jpeg2000"},
 }
+HOW_TO_NAME = "name numbered images by a pattern, as in frames/%05d.png, and give --frame-rate"
 _NUMBER_MARK = re.compile(r"%0?([0-9]{0,2})d")
 
 

@@ -10,7 +10,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import asdict, replace
 from fractions import Fraction
-from typing import Any, BinaryIO, NoReturn, get_args
+from typing import Any, BinaryIO, NamedTuple, NoReturn, get_args
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +19,7 @@ from mpegdc import __version__
 from mpegdc.errors import FileError, FormatError, LimitError, MissingFileError
 from mpegdc.files.output import PathName
 from mpegdc.files.safe_text import looks_like_json, printable
+from mpegdc.files.spreadsheets import frame_number
 from mpegdc.results.analysis import Analysis, Shot
 from mpegdc.results.findings import Finding, Subject, Verdict
 from mpegdc.results.position_parsing import SMPTE_TIMECODE
@@ -130,8 +131,8 @@ def load(path: PathName | BinaryIO) -> Analysis:
     try:
         if isinstance(path, str | os.PathLike):
             with open(path, "rb") as file:
-                return replace(from_document(_parse(file)), loaded_from=os.fspath(path))
-        return from_document(_parse(path))
+                return replace(from_document(parse(file)), loaded_from=os.fspath(path))
+        return from_document(parse(path))
     except FormatError as error:
         raise type(error)(f"{name}: {error}") from None
     except FileNotFoundError:
@@ -140,7 +141,36 @@ def load(path: PathName | BinaryIO) -> Analysis:
         raise FileError(f"{name}: cannot read: {(error.strerror or str(error)).lower()}") from error
 
 
-def _parse(file: BinaryIO) -> object:
+class Outline(NamedTuple):
+    """What scoring needs of a result, as the text that stands there. `transitions` are each a kind, pre and post."""
+
+    source: str | None
+    start: str
+    frames: str
+    transitions: list[tuple[str, ...]]
+
+
+def outline_of(text: str) -> Outline | None:
+    """Asks for nothing else, so that another detector's results need no more. None if it has no list of transitions."""
+    try:
+        document: dict[str, Any] = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise FormatError(f"malformed JSON: {error}") from None
+    if frame_number(str(document.get("schema", SCHEMA))) not in range(1, SCHEMA + 1):
+        raise FormatError(f"has schema {document['schema']!r}; this release reads up to {SCHEMA}")
+    transitions, source = document.get("transitions"), document.get("source")
+    if not isinstance(transitions, list) or not all(isinstance(record, dict) for record in transitions):
+        return None
+    return Outline(
+        source=source if isinstance(source, str) else None,
+        start=str(document.get("start")),
+        frames=str(document.get("frames")),
+        transitions=[tuple(str(record.get(name, "")) for name in ("kind", "pre", "post")) for record in transitions],
+    )
+
+
+def parse(file: BinaryIO) -> Any:
+    """The document, unchecked."""
     data = bytearray()
     while chunk := file.read(_CHUNK_BYTES):
         data += chunk

@@ -20,6 +20,7 @@ from mpegdc.errors import Error, FileError, FormatError, OptionError
 from mpegdc.files.output import text_output, write_text
 from mpegdc.files.safe_text import counted, csv_cell
 from mpegdc.files.text_input import as_file_name, as_text, read_text
+from mpegdc.results import saved
 from mpegdc.scanning.records import Job, Outcome, ScanRecord
 
 VERSION = 1
@@ -100,7 +101,7 @@ class ScanFolder:
         except _UNREADABLE:
             raise FormatError(f"{name}: damaged; delete it and {SUMMARY}, and scan again") from None
         if not isinstance(version, int):
-            raise FormatError(f"{name}: its version, {version!r}, is not a number")
+            raise FormatError(f"{name}: its version, {version!r}, is not a whole number")
         if version not in range(1, VERSION + 1):
             raise FormatError(f"{self.path}: a scan of version {version!r}, from a newer release: upgrade mpegdc")
         return manifest
@@ -137,7 +138,7 @@ class ScanFolder:
 
     def _scan_entry(self, result: str) -> Any:
         with open(os.path.join(self.path, as_file_name(result)), "rb") as file:
-            return json.load(file)["scan"]
+            return saved.parse(file)["scan"]
 
     @contextmanager
     def writing(self, options: Mapping[str, Any]) -> Iterator[None]:

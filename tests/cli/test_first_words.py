@@ -54,6 +54,10 @@ def test_a_failure_leaves_no_default_output(command, call, fixtures):
         ("FILE -crop 1:1:1:1", "did you mean --crop?"),
         ("split FILE --cpy", "did you mean --copy?"),
         ("scan . -o run --forse", "did you mean --force?"),
+        ("FILE --copy", "but of `mpegdc split`"),
+        ("split FILE --reel A", "but of `mpegdc FILE`"),
+        ("1.png 2.png", "frames/%05d.png"),
+        ("FILE cuts.csv", "with -o"),
         ("thumbnail FILE", "`mpegdc thumbnails`"),
         ("thumbnail FILE --count 3", "`mpegdc thumbnails`"),
         ("evaluate a.csv b.csv", "`mpegdc eval`"),
@@ -76,6 +80,12 @@ def test_a_slip_gets_a_pointer(words, pointer, film, call):
     status, output, message = call(*(film if word == "FILE" else word for word in words.split()))
     assert status and not output and message.count("\n") == 1
     assert pointer in message
+
+
+def test_a_folder_that_is_named_like_a_file_gets_a_warning(film, call):
+    status, _, message = call("thumbnails", film, "--format", "webp", "-o", "%03d.webp")
+    assert (status, os.listdir("%03d.webp")) == (0, ["film-001-01.webp"])
+    assert "--name" in message
 
 
 def test_a_video_may_be_named_like_a_slip(film, call):

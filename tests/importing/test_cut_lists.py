@@ -1,6 +1,7 @@
 """CSV lists as a result, after people have corrected them and spreadsheets have saved them."""
 
 import io
+import re
 from dataclasses import replace
 
 import pytest
@@ -48,6 +49,7 @@ def test_each_list_gives_back_all_that_it_holds(analysis, load):
 SAVED_BY = {
     "excel": lambda text: b"\xef\xbb\xbf" + text.replace("\n", "\r\n").encode() + b",,,\r\n",
     "german excel": lambda text: "sep=;\n" + text.replace(",", ";").replace(".", ","),
+    "r": lambda text: re.sub(",(?=[,\n])", ",NA", text),
     "unicode text": lambda text: text.replace(",", "\t").encode("utf-16"),
     "title and capitals": lambda text: "Schnitte für Film 2\n\n".encode("cp1252") + text.upper().encode(),
     "quoted": lambda text: "".join('"' + line.replace(",", '","') + '"\r' for line in text.splitlines()),
@@ -92,6 +94,11 @@ def test_what_is_overruled_is_a_warning(analysis, load):
     assert starts(loaded) == STARTS[:-1] and "ends at frame 53" in loaded.warnings[0]
     loaded = load(analysis.export("shots-csv").replace("\n3,19,", "\n3,25,"))
     assert loaded.transitions[1] == Transition("cut", 24, 25) and "begins with a cut" in "".join(loaded.warnings)
+
+
+def test_a_table_of_shots_comes_back_from_pandas(analysis, load):
+    loaded = load(pytest.importorskip("pandas").DataFrame(analysis.shots).to_csv())
+    assert (starts(loaded), loaded.warnings) == (STARTS, [])
 
 
 def test_other_ways_to_count(load):
