@@ -26,11 +26,16 @@ typedef enum {
 #define MDC_HAS_WORDS 0
 #endif
 
-#ifdef __GNUC__
+/* A sanitiser takes minutes to instrument all the copies that forced inlining makes of the parsers. */
+#if defined(__GNUC__) && !defined(MDC_SANITISED)
 #define MDC_INLINE static inline __attribute__((always_inline))
-#define MDC_UNLIKELY(condition) __builtin_expect(!!(condition), 0)
 #else
 #define MDC_INLINE static inline
+#endif
+
+#ifdef __GNUC__
+#define MDC_UNLIKELY(condition) __builtin_expect(!!(condition), 0)
+#else
 #define MDC_UNLIKELY(condition) (condition)
 #endif
 

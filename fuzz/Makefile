@@ -8,7 +8,7 @@ FINDINGS = $(filter-out %.md,$(wildcard findings/*))
 
 CORE = $(shell find ../csrc -name '*.c') pipeline.c
 HEADERS = $(shell find ../csrc -name '*.h') pipeline.h whole_files.h
-CFLAGS = -std=c11 -O1 -g1 -ffp-contract=off -Wall -Wextra -Werror -I../csrc -pthread
+CFLAGS = -std=c11 -O1 -g1 -DMDC_SANITISED -ffp-contract=off -Wall -Wextra -Werror -I../csrc -pthread
 ASAN = -fsanitize=address,undefined -fno-sanitize-recover=all
 RELEASE = -std=c11 -O3 -ffp-contract=off -fno-math-errno -Wall -Wextra -Werror -I../csrc -pthread
 AARCH64_CC ?= aarch64-linux-gnu-gcc

@@ -22,6 +22,7 @@ def store(fixtures, tmp_path):
     return Store(tmp_path, tmp_path / "footage", tmp_path / "cache", length=0)
 
 
+@pytest.mark.once
 def test_the_benchmark_builds_its_inputs_and_prints_its_tables(fixtures, store):
     options = "--inputs sd --others scdet --length 0 --rounds 1 --cache"
     command = [sys.executable, "-m", "benchmarks.speed", store.streams, store.footage, *options.split(), store.cache]
