@@ -15,7 +15,7 @@ from playwright.sync_api import sync_playwright
 def screenshot(report: Path) -> bytes:
     with sync_playwright() as driver:
         browser = driver.chromium.launch(executable_path=shutil.which("chromium"), args=["--disable-lcd-text"])
-        page = browser.new_page(viewport={"width": 1280, "height": 940})
+        page = browser.new_page(viewport={"width": 1280, "height": 940}, color_scheme="dark")
         page.goto(report.as_uri())
         page.wait_for_selector("body[data-ready]")
         page.evaluate("select(report.items[1]); update({cursor: report.items[1].pre - 16})")

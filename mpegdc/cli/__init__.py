@@ -21,6 +21,7 @@ COMMANDS = {
     "scan": "analyse many files on all cores, and resume after a stop",
     "eval": "score results against labels",
     "report": "make one HTML page with a timeline, filmstrips and signals",
+    "review": "watch the doubtful transitions in a browser, and correct them",
     "thumbnails": "save pictures of each shot",
     "split": "write a video file for each shot",
 }

@@ -76,6 +76,11 @@ class Footage:
         inside = min(max(frame, 0), self.analysis.end)
         return self.analysis.timeline.time(inside) + (frame - inside) / self.analysis.info.frame_rate
 
+    @property
+    def can_seek(self) -> bool:
+        """Whether a frame can be had without decoding all that come before it."""
+        return self._survey.is_mpeg or self._quick_index is not None
+
     @cached_property
     def index(self) -> FrameIndex:
         if self._quick_index:
@@ -126,7 +131,7 @@ class Footage:
     def frames(self, numbers: Iterable[int]) -> Iterator[Numbered]:
         """Each of these frames once, in ascending order. For one that cannot be decoded, a neighbour stands in."""
         wanted = deque(sorted(set(numbers)))
-        if wanted and (self._survey.is_mpeg or self._quick_index):
+        if wanted and self.can_seek:
             targets = deque(self.index.stand_ins(wanted).tolist())
             last = None
             for number, last in self._decode_only(targets):

@@ -14,6 +14,8 @@ from mpegdc.results.analysis import Analysis
 class ImageFootage(Footage):
     """It has frames and their times, but no packets and no sound."""
 
+    can_seek = True
+
     def __init__(self, pattern: str, analysis: Analysis, *, threads: int | None = None) -> None:
         self._images = Images(pattern)
         self.path, self.analysis, self.threads = pattern, analysis, threads or 0

@@ -10,6 +10,7 @@ from mpegdc.files.safe_text import printable
 from mpegdc.files.text_input import as_file_name
 from mpegdc.footage.frames import Footage
 from mpegdc.footage.image_footage import ImageFootage
+from mpegdc.footage.index import Survey
 from mpegdc.readers.image_names import is_pattern
 from mpegdc.results.analysis import Analysis
 
@@ -44,12 +45,17 @@ def inputs_of(analysis: Analysis, paths: Sequence[str]) -> list[str]:
 
 
 def footage_of(
-    analysis: Analysis, video: VideoPaths | None = None, *, video_stream: int | None = None, threads: int | None = None
+    analysis: Analysis,
+    video: VideoPaths | None = None,
+    *,
+    video_stream: int | None = None,
+    threads: int | None = None,
+    survey: Survey | None = None,
 ) -> Footage:
     paths = video_paths(analysis, video)
     if len(paths) == 1 and is_pattern(paths[0]):
         return ImageFootage(paths[0], analysis, threads=threads)
-    return Footage(paths, analysis, video_stream=stream_of(analysis, video_stream), threads=threads)
+    return Footage(paths, analysis, video_stream=stream_of(analysis, video_stream), threads=threads, survey=survey)
 
 
 def stream_of(analysis: Analysis, video_stream: int | None) -> int | None:

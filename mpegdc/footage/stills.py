@@ -17,13 +17,26 @@ def to_rgb(
     frame: av.VideoFrame, sample_aspect: Fraction, *, width: int | None = None, height: int | None = None
 ) -> Rgb:
     """The picture as a player shows it, upright and with square pixels, scaled to fit what is given of a size."""
+    upright = _upright(frame, sample_aspect, (width, height), "rgb24")
+    return np.array(upright.to_ndarray(), np.uint8, order="C")
+
+
+def frame_to_jpeg(frame: av.VideoFrame, sample_aspect: Fraction, size: tuple[int, int] | None, quantiser: int) -> bytes:
+    """As `to_rgb` and then `to_jpeg`, but several times as fast."""
+    upright = _upright(frame, sample_aspect, size or (None, None), "yuvj420p")
+    return _encode_frame(upright, "mjpeg", {"qmin": str(quantiser), "qmax": str(quantiser)})
+
+
+def _upright(
+    frame: av.VideoFrame, sample_aspect: Fraction, size: tuple[int | None, int | None], pixel_format: str
+) -> av.VideoFrame:
     orientation = Orientation.of(frame)
     shown = (float(frame.width * sample_aspect), float(frame.height))
-    wanted = (height, width) if orientation.swaps_axes else (width, height)
+    wanted = size[::-1] if orientation.swaps_axes else size
     scale = min((most / length for most, length in zip(wanted, shown, strict=True) if most), default=1)
     columns, rows = (max(1, round(length * scale)) for length in shown)
-    upright = converted(frame, (columns, rows), "rgb24", None, orientation.filters)
-    return np.array(upright.to_ndarray(), np.uint8, order="C")
+    colours = None if pixel_format == "rgb24" else JPEG_COLOURS
+    return converted(frame, (columns, rows), pixel_format, colours, orientation.filters)
 
 
 def to_jpeg(rgb: Rgb, quantiser: int = 2, *, full_chroma: bool = False) -> bytes:
@@ -47,9 +60,13 @@ def _encode(rgb: Rgb, codec: str, pixel_format: str, options: dict[str, str]) ->
     frame = av.VideoFrame.from_ndarray(np.ascontiguousarray(rgb), "rgb24")
     if pixel_format != "rgb24":
         frame = converted(frame, (frame.width, frame.height), pixel_format, JPEG_COLOURS if codec == "mjpeg" else None)
+    return _encode_frame(frame, codec, options)
+
+
+def _encode_frame(frame: av.VideoFrame, codec: str, options: dict[str, str]) -> bytes:
     encoder = av.CodecContext.create(codec, "w")
     assert isinstance(encoder, av.VideoCodecContext)
-    encoder.width, encoder.height, encoder.pix_fmt = frame.width, frame.height, pixel_format
+    encoder.width, encoder.height, encoder.pix_fmt = frame.width, frame.height, frame.format.name
     encoder.time_base, encoder.thread_count = Fraction(1), 1
     encoder.options = {"flags": "+bitexact", **options}
     return b"".join(bytes(packet) for packet in [*encoder.encode(frame), *encoder.encode(None)])

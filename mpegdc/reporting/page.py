@@ -5,9 +5,9 @@ import html
 import json
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict
 from importlib.resources import files
 from string import Template
+from typing import Any
 
 from mpegdc.evaluation import Matching
 from mpegdc.files.safe_text import printable
@@ -18,7 +18,8 @@ from mpegdc.reporting.signals import Signals
 from mpegdc.results.analysis import Analysis
 from mpegdc.results.transitions import Transition
 
-_SCRIPTS = ("model.js", "lanes.js", "timeline.js", "list.js", "motion.js", "main.js")
+_SHARED_SCRIPTS = ("model.js", "heading.js", "tracks.js", "timeline.js", "virtual.js", "storyboard.js")
+_SCRIPTS = ("list.js", "motion.js", "main.js")
 
 
 def render_page(
@@ -32,36 +33,51 @@ def render_page(
     warnings: Sequence[str],
 ) -> str:
     data = {
+        **timeline_data(analysis, warnings),
+        "figures": _figures(analysis, matching),
+        "labelled": matching is not None,
+        "items": [vars(item) for item in items],
+        "curves": signals.curves(),
+        "images": signals.images(),
+        "motion": motion.packed(),
+        "pictures": pictures,
+    }
+    return assemble_page("mpegdc.reporting", _SCRIPTS, source=analysis.source, data=data, allowed="img-src data:")
+
+
+def timeline_data(analysis: Analysis, warnings: Sequence[str]) -> dict[str, Any]:
+    """What the shared scripts need, besides "items", "curves" and "images"."""
+    return {
         "start": analysis.start,
         "end": analysis.end,
         "secondsPerTick": float(analysis.timeline.time_base),
         "startOffset": float(analysis.info.start_offset),
         "runs": analysis.timeline.runs,
         "facts": _facts(analysis),
-        "figures": _figures(analysis, matching),
         "warnings": [printable(warning) for warning in warnings],
-        "labelled": matching is not None,
-        "items": [asdict(item) for item in items],
         "flashes": [(flash.first, flash.last) for flash in analysis.flashes],
-        "curves": signals.curves(),
-        "images": signals.images(),
-        "motion": motion.packed(),
-        "pictures": pictures,
     }
-    script = "\n".join(map(_asset, _SCRIPTS))
+
+
+def assemble_page(package: str, scripts: Sequence[str], *, source: str, data: Mapping[str, Any], allowed: str) -> str:
+    """The package's page.html, with its style and scripts after the shared ones.
+
+    The browser then runs this script alone, and makes no request but those `allowed` by Content Security Policy.
+    """
+    script = "\n".join([*map(_asset, _SHARED_SCRIPTS), *(_asset(name, package) for name in scripts)])
     digest = base64(hashlib.sha256(script.encode()).digest())
-    return Template(_asset("page.html")).substitute(
-        # The browser then runs this script alone, and makes no request.
-        policy=f"default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'sha256-{digest}'",
-        title=html.escape(printable(os.path.basename(analysis.source))),
-        style=_asset("page.css"),
+    return Template(_asset("page.html", package)).substitute(
+        policy=f"default-src 'none'; {allowed}; style-src 'unsafe-inline'; script-src 'sha256-{digest}'",
+        title=html.escape(printable(os.path.basename(source))),
+        style=_asset("shared.css") + _asset("page.css", package),
+        timeline=_asset("timeline.html"),
         data=json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
         script=script,
     )
 
 
-def _asset(name: str) -> str:
-    return (files("mpegdc.reporting") / "assets" / name).read_text(encoding="utf-8")
+def _asset(name: str, package: str = "mpegdc.reporting") -> str:
+    return (files(package) / "assets" / name).read_text(encoding="utf-8")
 
 
 def _facts(analysis: Analysis) -> list[str]:

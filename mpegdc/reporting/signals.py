@@ -21,7 +21,7 @@ _D2_LAG = 4
 _INTERSECTION_LAG = 2
 
 
-class _Lane(NamedTuple):
+class _Track(NamedTuple):
     name: str
     hint: str
     colour: str = ""
@@ -29,13 +29,15 @@ class _Lane(NamedTuple):
     dips: bool = False
 
 
-_CURVES = (
-    _Lane("D²", f"Squared change of each line's colour in {_D2_LAG} frames. A dissolve is a plateau.", "dissolve", 4),
-    _Lane("Variance", "Variance of the luma. It falls to zero in a fade, and dips in a dissolve.", "fade", dips=True),
-    _Lane("Activity", "Mean absolute change of luma since the frame before. A cut is a spike.", "cut"),
-    _Lane("Motion", "Mean length of the motion vectors, in pixels.", "wipe"),
+_D_SQUARED = _Track(
+    "D²", f"Squared change of each line's colour in {_D2_LAG} frames. A dissolve is a plateau.", "dissolve", 4
 )
-_COLOUR = _Lane("Colour", "The mean colour of each row of the picture.")
+_VARIANCE = _Track(
+    "Variance", "Variance of the luma. It falls to zero in a fade, and dips in a dissolve.", "fade", dips=True
+)
+_ACTIVITY = _Track("Activity", "Mean absolute change of luma since the frame before. A cut is a spike.", "cut")
+_MOTION = _Track("Motion", "Mean length of the motion vectors, in pixels.", "wipe")
+_COLOUR = _Track("Colour", "The mean colour of each row of the picture.")
 _FAMILIES = ("columns", "rows", "diagonals")
 _FAMILY_HINT = "Bright where the histograms of the picture's {} change. A cut is an upright line, a wipe a slanted one."
 # From no change to a whole one.
@@ -67,10 +69,12 @@ class _Pool:
 
 
 class Signals:
-    """Call it with each batch, in order."""
+    """Call it with each batch, in order. If `brief`, it gathers only the colours, D² and the activity."""
 
-    def __init__(self) -> None:
-        self._curves = _Pool(_MOST_CURVE_COLUMNS, (len(_CURVES),), np.float32)
+    def __init__(self, *, brief: bool = False) -> None:
+        self._is_brief = brief
+        self._tracks = (_D_SQUARED, _ACTIVITY) if brief else (_D_SQUARED, _VARIANCE, _ACTIVITY, _MOTION)
+        self._curves = _Pool(_MOST_CURVE_COLUMNS, (len(self._tracks),), np.float32)
         self._colours = _Pool(_MOST_IMAGE_COLUMNS, (_IMAGE_ROWS, 3), np.uint8)
         self._changes = _Pool(_MOST_IMAGE_COLUMNS, (len(_FAMILIES), _IMAGE_ROWS), np.uint8)
         self._recent: Planes | None = None
@@ -82,20 +86,20 @@ class Signals:
         self._recent = joined[:, -_D2_LAG:]
 
         luma = joined[0, _D2_LAG - 1 :].astype(np.float32)
-        motion = np.abs(vectors_of(batch))
-        activity = np.abs(np.diff(luma, axis=0))
-        curves = [_d_squared(joined), luma[1:].var(axis=(1, 2)), activity.mean(axis=(1, 2)), motion.mean(axis=(1, 2))]
-        self._curves.add(np.stack(curves, axis=1))
+        curves = {_D_SQUARED: _d_squared(joined), _ACTIVITY: np.abs(np.diff(luma, axis=0)).mean(axis=(1, 2))}
+        if not self._is_brief:
+            curves |= {_VARIANCE: luma[1:].var(axis=(1, 2)), _MOTION: np.abs(vectors_of(batch)).mean(axis=(1, 2))}
+            self._changes.add(_histogram_changes(joined)[_D2_LAG:])
+        self._curves.add(np.stack([curves[track] for track in self._tracks], axis=1))
         self._colours.add(rgb_of(*(resample(plane, (_IMAGE_ROWS, 1))[..., 0] for plane in planes)))
-        self._changes.add(_histogram_changes(joined)[_D2_LAG:])
 
     def curves(self) -> list[dict[str, Any]]:
         packed = []
-        for lane, values in zip(_CURVES, self._curves.columns.T, strict=True):
+        for track, values in zip(self._tracks, self._curves.columns.T, strict=True):
             peak = float(values.max()) or 1.0
-            samples = np.rint((values / peak) ** (1 / lane.root) * 0xFFFF).astype("<u2")
+            samples = np.rint((values / peak) ** (1 / track.root) * 0xFFFF).astype("<u2")
             packed.append(
-                {**lane._asdict(), "values": base64(samples.tobytes()), "peak": peak, "step": self._curves.step}
+                {**track._asdict(), "values": base64(samples.tobytes()), "peak": peak, "step": self._curves.step}
             )
         return packed
 
@@ -103,18 +107,18 @@ class Signals:
         stops = np.linspace(0, 255, len(_GLOW))
         glow = np.stack([np.interp(np.arange(256), stops, channel) for channel in _GLOW.T], axis=1).astype(np.uint8)
         packed = [self._image(_COLOUR, self._colours.columns)]
-        for index, family in enumerate(_FAMILIES):
-            lane = _Lane(family.capitalize(), _FAMILY_HINT.format(family))
-            packed.append(self._image(lane, glow[self._changes.columns[:, index]]))
+        for index, family in enumerate(() if self._is_brief else _FAMILIES):
+            track = _Track(family.capitalize(), _FAMILY_HINT.format(family))
+            packed.append(self._image(track, glow[self._changes.columns[:, index]]))
         return packed
 
-    def _image(self, lane: _Lane, columns: Rgb) -> dict[str, Any]:
+    def _image(self, track: _Track, columns: Rgb) -> dict[str, Any]:
         width = min(len(columns), _TILE_WIDTH)
         padded = np.pad(columns, ((0, -len(columns) % width), (0, 0), (0, 0)), "edge")
         tiles = padded.reshape(-1, width, _IMAGE_ROWS, 3).swapaxes(1, 2).reshape(-1, width, 3)
         jpeg = jpeg_within(_IMAGE_BYTES, lambda quantiser: to_jpeg(tiles, quantiser=quantiser, full_chroma=True))
         shape = {"rows": _IMAGE_ROWS, "columns": len(columns), "step": self._colours.step}
-        return {"name": lane.name, "hint": lane.hint, "jpeg": base64(jpeg), **shape}
+        return {"name": track.name, "hint": track.hint, "jpeg": base64(jpeg), **shape}
 
 
 def _d_squared(joined: Planes) -> NDArray[np.float32]:

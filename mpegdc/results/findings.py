@@ -32,6 +32,11 @@ class Finding:
         return cls(subject, transition.pre, transition.post, transition, verdict)
 
     @property
+    def key(self) -> str:
+        """What tells it from the other findings of a result."""
+        return f"{self.subject} {self.pre} {self.post}"
+
+    @property
     def separates_shots(self) -> bool:
         """Whether it is among the result's transitions."""
         return self.subject == "transition" if self.verdict is None else self.verdict != "rejected"

@@ -7,21 +7,23 @@ from base64 import b64decode
 from contextlib import contextmanager
 from dataclasses import replace
 from fractions import Fraction
-from io import BytesIO
 
 import av
 import numpy as np
 import pytest
 from numbered_video import HOSTILE_NAMES, analysis_with, made_analysis, number_of, write_video
+from pages import picture_in, point_at, texts, unlabelled_controls, view, watched_page
 
 from mpegdc.cli import main
 from mpegdc.files.safe_text import printable
 from mpegdc.readers import video as reader
+from mpegdc.reporting import items as list_rows
+from mpegdc.reporting import signals as signal_tracks
 from mpegdc.reporting.items import filmstrip_pictures, list_items
 from mpegdc.reporting.motion import MotionFields
 from mpegdc.reporting.page import render_page
 from mpegdc.reporting.signals import Signals
-from mpegdc.results.transitions import Transition
+from mpegdc.results.transitions import Flash, Transition
 
 FOUND = [
     Transition("cut", 49, 50, 0.99),
@@ -44,13 +46,8 @@ def data_of(report):
 
 
 def curve(data, name):
-    [lane] = [lane for lane in data["curves"] if lane["name"] == name]
-    return (np.frombuffer(b64decode(lane["values"]), "<u2") / 0xFFFF) ** lane["root"] * lane["peak"]
-
-
-def picture_in(text):
-    with av.open(BytesIO(b64decode(text))) as container:
-        return next(container.decode(video=0))
+    [track] = [track for track in data["curves"] if track["name"] == name]
+    return (np.frombuffer(b64decode(track["values"]), "<u2") / 0xFFFF) ** track["root"] * track["peak"]
 
 
 @pytest.fixture(scope="module")
@@ -59,52 +56,21 @@ def demo(fixtures, tmp_path_factory):
     return report_of(analysis, tmp_path_factory.mktemp("demo"), "--labels", fixtures / "demo.csv")
 
 
-@pytest.fixture(scope="module")
-def browser():
-    playwright = pytest.importorskip("playwright.sync_api")
-    program = shutil.which("chromium") or shutil.which("chromium-browser") or pytest.skip("needs Chromium")
-    with playwright.sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=program)
-
-
 @contextmanager
 def opened(browser, report):
-    """The page, which must neither complain nor ask for anything."""
-    page = browser.new_page(viewport={"width": 1300, "height": 1300})
-    events = []
-    for kind in ("console", "pageerror", "dialog"):
-        page.on(kind, lambda event: events.append(str(event)))
-    page.on("request", lambda request: request.url.startswith("data:") or events.append(request.url))
-    page.goto(report.as_uri())
-    page.wait_for_selector("body[data-ready]")
-    yield page
-    settle(page)
-    page.close()
-    assert events == [report.as_uri()]
+    """The page, which must ask for nothing."""
+    requests = []
+    with watched_page(browser, report.as_uri(), requests=requests, size=(1300, 1300)) as page:
+        yield page
+    assert requests == [report.as_uri()]
 
 
-def settle(page):
-    page.evaluate("new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
-
-
-def texts(page, selector):
-    settle(page)
-    return page.locator(selector).all_text_contents()
-
-
-def view(page):
-    return [int(number) for number in re.findall(r"\d+", texts(page, "#view")[0].replace(",", ""))]
-
-
-def point_at(page, frame):
-    first, last = view(page)
-    box = page.locator("#timeline").bounding_box()
-    return box["x"] + box["width"] * (frame + 0.5 - first) / (last + 1 - first), box["y"] + 40
-
-
-def brightness(page, lane, frame):
-    """The green level that the timeline has drawn in the middle of a lane."""
-    box, label = page.locator("#timeline").bounding_box(), page.locator(f"#lanes div:has-text('{lane}')").bounding_box()
+def brightness(page, track, frame):
+    """The green level that the timeline has drawn in the middle of a track."""
+    box, label = (
+        page.locator("#timeline").bounding_box(),
+        page.locator(f"#tracks div:has-text('{track}')").bounding_box(),
+    )
     x, y = point_at(page, frame)[0] - box["x"], label["y"] + label["height"] / 2 - box["y"]
     drawn = picture_in(page.evaluate("byId('timeline').toDataURL()").partition(",")[2]).to_ndarray(format="rgb24")
     return drawn[int(y), int(x), 1]
@@ -125,7 +91,7 @@ def test_filmstrips_and_motion_of_a_part(tmp_path):
     data = data_of(report_of(analysis_with(video, [11, Transition("dissolve", 30, 45)], start=10, end=50), tmp_path))
     assert [item["frames"] for item in data["items"]] == [[10, 11, 12], [30, 33, 36, 39, 42, 45]]
     assert all(number_of(picture_in(jpeg)) == int(frame) for frame, jpeg in data["pictures"].items())
-    assert len(data["pictures"]) == 9
+    assert {*map(int, data["pictures"])} == {10, 11, 12, 30, 33, 36, 39, 42, 45} | {21, 47, 49}  # And the storyboard's.
     assert len(curve(data, "Variance")) == 40
     motion = data["motion"]
     fields = np.frombuffer(b64decode(motion["vectors"]), np.int8).reshape(-1, motion["rows"], motion["columns"], 2)
@@ -204,15 +170,65 @@ def test_names_and_warnings_stay_text_in_a_one_frame_video(browser, tmp_path):
         page.keyboard.press("ArrowRight")
 
 
+def test_the_doubts_and_the_storyboard(browser, tmp_path):
+    found = [20, Transition("dissolve", 40, 50, 0.55)]
+    analysis = analysis_with(write_video(tmp_path / "film.mpg", 80), found)
+    analysis = replace(analysis, near_misses=[Transition("cut", 59, 60, 0.45)], flashes=[Flash(8, 9)])
+    with opened(browser, report_of(analysis, tmp_path)) as page:
+        assert texts(page, ".row b") == ["cut", "dissolve"]
+        page.click("#only-doubts")
+        assert texts(page, ".row b") == ["flash", "dissolve", "cut"]
+        assert texts(page, ".row .tag") == ["doubtful", "near miss"]
+        assert texts(page, ".row:last-child figcaption") == ["58", "59", "60", "61"]
+
+        page.click("[data-tab=storyboard]")
+        assert texts(page, ".card b") == ["1", "2", "3"]
+        shown = page.evaluate("[...document.querySelectorAll('.card img')].map(({src}) => src.split(',')[1])")
+        assert [number_of(picture_in(jpeg)) for jpeg in shown] == [10, 0, 19, 30, 20, 40, 65, 50, 79]
+        assert page.locator(".card:has(.query) b").all_text_contents() == ["1", "3"]
+        assert page.locator(".card:has(.joint.doubtful) b").all_text_contents() == ["3"]
+        page.click(".card:nth-child(2) .shot")
+        assert texts(page, "#position") == ["30 · 00:01.200"]
+
+
+def test_the_timeline_follows_a_change_between_light_and_dark(browser, demo):
+    with opened(browser, demo) as page:
+        assert brightness(page, "Doubts", 20) > 200
+        page.emulate_media(color_scheme="dark")
+        assert brightness(page, "Doubts", 20) < 50
+        assert unlabelled_controls(page) == []
+
+
 class NoisyFootage:
     sample_aspect = Fraction(1)
 
+    def __init__(self, analysis):
+        self.analysis = analysis
+
     def frames(self, numbers):
         noise = np.random.default_rng(0).integers(0, 256, (36, 64, 3), np.uint8)
-        return ((number, av.VideoFrame.from_ndarray(noise)) for number in sorted(numbers))
+        frame = av.VideoFrame.from_ndarray(noise)
+        return ((number, frame) for number in sorted(numbers))
 
 
-def test_a_two_hour_film_stays_small_and_builds_few_rows(browser, fixtures, tmp_path):
+def remembering(function):
+    """The film repeats one clip and one picture, so the same work need not be done again."""
+    results = {}
+
+    def remembered(*arguments, **options):
+        key = tuple(each.tobytes() if isinstance(each, np.ndarray) else each for each in arguments)
+        if key not in results:
+            results[key] = function(*arguments, **options)
+        return results[key]
+
+    return remembered
+
+
+def test_a_two_hour_film_stays_small_and_builds_few_rows(browser, fixtures, tmp_path, monkeypatch):
+    for name in ("_d_squared", "_histogram_changes", "to_grid"):
+        monkeypatch.setattr(signal_tracks, name, remembering(getattr(signal_tracks, name)))
+    for name in ("to_rgb", "to_jpeg"):
+        monkeypatch.setattr(list_rows, name, remembering(getattr(list_rows, name)))
     frames = 180_000
     transitions = [
         Transition("cut" if n % 4 else "dissolve", 89 * n, 89 * n + (1 if n % 4 else 20)) for n in range(2000)
@@ -226,7 +242,7 @@ def test_a_two_hour_film_stays_small_and_builds_few_rows(browser, fixtures, tmp_
         for observe in (signals, motion):
             observe(replace(clip, start=start)[: frames - start])
     items = list_items(analysis, None)
-    pictures = filmstrip_pictures(NoisyFootage(), items, lambda *_: None)
+    pictures = filmstrip_pictures(NoisyFootage(analysis), items, lambda *_: None)
     text = render_page(
         analysis, signals=signals, motion=motion, items=items, pictures=pictures, matching=None, warnings=[]
     )
@@ -244,6 +260,9 @@ def test_a_two_hour_film_stays_small_and_builds_few_rows(browser, fixtures, tmp_
         cut = 418 * len(clip) + 364
         assert brightness(page, "Columns", cut) > 200
         assert brightness(page, "Columns", cut + 10) < 80
+        page.click("[data-tab=storyboard]")
+        assert texts(page, ".card[aria-current=true] b") == ["2001"]
+        assert page.locator(".card").count() < 100
 
 
 def test_with_very_many_transitions_the_least_confident_get_the_pictures():

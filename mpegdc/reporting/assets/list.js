@@ -1,24 +1,33 @@
-// The filter, and the list of transitions with their filmstrips. Only the rows in sight exist.
+// The filter, and the list of transitions with their filmstrips.
 
 const ROW_HEIGHT = 94;
 const KINDS = ["cut", "dissolve", "fade", "wipe", "other"];
 const VERDICTS = ["hit", "miss", "false alarm", "not scored"];
 
+// Near misses, flashes and damage are listed only among the doubts.
+const transitionItems = report.items.filter((item) => item.separates || item.verdict === "miss");
+const doubtItems = report.items.filter(isOpenDoubt);
+
 function startFilter() {
+  let listed = transitionItems;
   const hidden = new Set();
   const slider = byId("confidence");
   const apply = () => {
     byId("least").value = slider.valueAsNumber.toFixed(2);
     // A miss has no confidence, and stays.
-    const shown = report.items.filter(
+    const shown = listed.filter(
       (item) => !hidden.has(item.kind) && !hidden.has(item.verdict) && (item.confidence ?? 1) >= slider.valueAsNumber,
     );
+    byId("shown").textContent = `${grouped(shown.length)} of ${grouped(listed.length)}`;
     update({ shown, selected: shown.includes(state.selected) ? state.selected : null });
   };
   const addChip = (parent, key, name) => {
-    const count = report.items.filter((item) => item[key] === name).length;
-    if (!count) return;
-    const chip = tinted(element("button", {}, `${name} `, element("small", {}, grouped(count))), name);
+    const chip = tinted(element("button", {}, `${name} `, element("small")), name);
+    watch(["shown"], () => {
+      const count = listed.filter((item) => item[key] === name).length;
+      chip.lastChild.textContent = grouped(count);
+      chip.hidden = !count;
+    });
     chip.setAttribute("aria-pressed", true);
     chip.onclick = () => {
       if (!hidden.delete(name)) hidden.add(name);
@@ -29,7 +38,15 @@ function startFilter() {
   };
   for (const kind of KINDS) addChip("kinds", "kind", kind);
   for (const verdict of VERDICTS) addChip("verdicts", "verdict", verdict);
+  const onlyDoubts = byId("only-doubts");
+  onlyDoubts.lastChild.textContent = grouped(doubtItems.length);
+  onlyDoubts.onclick = () => {
+    listed = listed === doubtItems ? transitionItems : doubtItems;
+    onlyDoubts.setAttribute("aria-pressed", listed === doubtItems);
+    apply();
+  };
   slider.oninput = apply;
+  apply();
 }
 
 function filmstrip(item) {
@@ -48,11 +65,14 @@ function filmstrip(item) {
 function describe(item) {
   const heading = element("div", {}, element("b", {}, item.kind));
   if (item.verdict && item.verdict !== "hit") {
-    heading.append(tinted(element("span", { className: "verdict" }, item.verdict), item.verdict));
+    heading.append(tinted(element("span", { className: "tag verdict" }, item.verdict), item.verdict));
   }
-  const length = item.post - item.pre - 1;
-  const extent = `${item.pre} → ${item.post}${length > 0 ? ` · ${length} frame${length > 1 ? "s" : ""}` : ""}`;
-  const notes = [item.confidence === null ? "from the labels" : `confidence ${item.confidence.toFixed(2)}`];
+  if (isOpenDoubt(item) && item.confidence !== null && heading.children.length === 1) {
+    heading.append(tinted(element("span", { className: "tag" }, item.separates ? "doubtful" : "near miss"), "doubt"));
+  }
+  const origin = item.verdict === "miss" ? "from the labels" : "may hide a transition";
+  const notes = [item.confidence === null ? origin : `confidence ${item.confidence.toFixed(2)}`];
+  if (item.decision) notes.push(item.decision);
   if (item.effect) notes.push(item.effect);
   if (item.direction) notes.push(item.direction);
   const detail = element("small", {}, notes.join(" · "));
@@ -62,44 +82,27 @@ function describe(item) {
     detail.append(swatch);
   }
   const time = element("div", {}, clock(secondsAt(item.pre + 1)));
-  return element("div", { className: "about" }, heading, time, element("small", {}, extent), detail);
+  return element("div", { className: "about" }, heading, time, element("small", {}, extentText(item)), detail);
 }
 
 function startList() {
-  const list = byId("list");
-  let rows = new Map();
-  const makeRow = (item) => {
-    const row = tinted(element("div", { className: "row", role: "listitem" }, describe(item), filmstrip(item)), item.kind);
+  const make = (item) => {
+    const row = element("div", { className: "row", role: "listitem" }, describe(item), filmstrip(item));
     row.onclick = () => reveal(item);
-    return row;
+    return tinted(row, item.kind);
   };
-  const draw = () => {
-    const first = Math.max(Math.floor(list.scrollTop / ROW_HEIGHT) - 2, 0);
-    const inSight = state.shown.slice(first, first + Math.ceil(list.clientHeight / ROW_HEIGHT) + 5);
-    rows = new Map(inSight.map((item) => [item, rows.get(item) ?? makeRow(item)]));
-    inSight.forEach((item, index) => {
-      const row = rows.get(item);
-      Object.assign(row.style, { top: `${(first + index) * ROW_HEIGHT}px`, height: `${ROW_HEIGHT}px` });
-      row.setAttribute("aria-current", item === state.selected);
-    });
-    byId("rows").replaceChildren(...rows.values());
-  };
-  watch(["shown", "selected"], () => {
-    byId("rows").style.height = `${state.shown.length * ROW_HEIGHT}px`;
-    byId("shown").textContent = `${grouped(state.shown.length)} of ${grouped(report.items.length)}`;
+  const list = virtualGrid(byId("list"), { height: ROW_HEIGHT, make, isCurrent: (item) => item === state.selected });
+  watch(["shown", "selected", "tab"], () => {
     byId("empty").hidden = state.shown.length > 0;
-    const top = state.shown.indexOf(state.selected) * ROW_HEIGHT;
-    if (top >= 0) list.scrollTop = clamp(list.scrollTop, top + ROW_HEIGHT - list.clientHeight, top);
-    draw();
+    list.show(state.shown);
+    list.showCurrent();
   });
-  list.onscroll = draw;
-  new ResizeObserver(draw).observe(list);
 }
 
 /** Goes to the next transition (1) or the one before (-1): from the selected one, or else from the cursor. */
 function stepThrough(direction) {
   const { shown, selected, cursor } = state;
   let item = direction > 0 ? shown.find(({ post }) => post > cursor) : shown.findLast(({ pre }) => pre < cursor);
-  if (selected) item = shown[shown.indexOf(selected) + direction];
+  if (shown.includes(selected)) item = shown[shown.indexOf(selected) + direction];
   if (item) reveal(item);
 }

@@ -1,15 +1,10 @@
-// Fills in the heading, starts the views and binds the keys.
+// Starts the report's views, and binds its keys.
 
-function fillHeading() {
-  byId("facts").textContent = report.facts.join(" · ");
+function fillFigures() {
   const duration = clock(secondsAt(report.end) - secondsAt(report.start), 0);
   for (const [name, value] of [["duration", duration], ...report.figures]) {
     byId("figures").append(element("div", {}, element("dt", {}, name), element("dd", {}, value)));
   }
-  const warnings = byId("warnings");
-  warnings.hidden = !report.warnings.length;
-  warnings.firstChild.textContent = `${report.warnings.length} warning${report.warnings.length > 1 ? "s" : ""}`;
-  for (const warning of report.warnings) warnings.lastChild.append(element("li", {}, warning));
 }
 
 const KEYS = {
@@ -27,11 +22,55 @@ addEventListener("keydown", (event) => {
   KEYS[event.key]();
 });
 
-fillHeading();
-startFilter();
-startList();
-startMotion();
-startTimeline().then(() => {
+/** The cursor follows the pointer, a drag moves the view, and a click selects. */
+function browsing() {
+  let drag = null;
+  return {
+    hint: "Scroll to zoom · drag to move · ← → step through the transitions",
+    down: ({ x }) => (drag = { x, first: state.first, moved: false }),
+    move({ x, frame, framesPerPixel }) {
+      if (drag && (drag.moved ||= Math.abs(x - drag.x) > 3)) {
+        showFrames(drag.first - (x - drag.x) * framesPerPixel, state.span);
+      }
+      update({ cursor: existingFrame(frame) });
+    },
+    up(point) {
+      const isClick = drag && !drag.moved;
+      drag = null;
+      if (!isClick) return;
+      const item = itemNear(point);
+      if (item) select(item);
+      else update({ selected: null, cursor: existingFrame(point.frame) });
+    },
+    cancel: () => (drag = null),
+  };
+}
+
+function storedPicture(frame) {
+  return frame in report.pictures ? element("img", { src: jpegAddress(report.pictures[frame]), alt: "" }) : element("span");
+}
+
+async function start() {
+  fillHeading();
+  fillFigures();
+  startTabs();
+  startFilter();
+  startList();
+  startMotion();
+  const images = await Promise.all(report.images.map(imageTrack));
+  const signals = [...images, ...report.curves.map(curveTrack)];
+  startTimeline([...(report.labelled ? [errorTrack] : []), ...signals], browsing());
+  startStoryboard({
+    colours: images[0],
+    picture: storedPicture,
+    go({ first, last, middle }) {
+      showFrames(first - (last - first) / 4 - NARROWEST_VIEW / 2, 1.5 * (last - first) + NARROWEST_VIEW);
+      update({ selected: null, cursor: middle });
+    },
+    joint: { label: (item) => `Show ${nameOf(item)}`, use: reveal },
+  });
   update({ ...state });
   requestAnimationFrame(() => (document.body.dataset.ready = true));
-});
+}
+
+start();

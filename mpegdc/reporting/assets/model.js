@@ -1,4 +1,4 @@
-// The report's data, what is chosen in it, and helpers that all the views share.
+// The page's data, what is chosen in it, and helpers that all the views share.
 "use strict";
 
 const byId = (id) => document.getElementById(id);
@@ -9,8 +9,11 @@ const state = {
   first: report.start, // The timeline shows the frames from `first` to `first + span`; both may be fractional.
   span: frameCount,
   cursor: report.start,
-  shown: report.items, // The items that pass the filter.
+  items: report.items, // Transitions and other findings, in order of time.
+  shown: report.items, // Those that pass the filter.
   selected: null,
+  draft: null, // An extent that is being marked, with `kind`, `pre` and `post`.
+  tab: null,
 };
 
 const watchers = [];
@@ -35,10 +38,25 @@ function redraw() {
 
 const clamp = (value, low, high) => Math.max(low, Math.min(high, value));
 const grouped = (number) => number.toLocaleString("en");
+const counted = (number, noun) => `${grouped(number)} ${noun}${number === 1 ? "" : "s"}`;
+const existingFrame = (frame) => clamp(Math.floor(frame), report.start, report.end - 1);
 const bytesOf = (base64) => Uint8Array.from(atob(base64), (character) => character.charCodeAt(0));
 const jpegAddress = (base64) => `data:image/jpeg;base64,${base64}`;
 
+const isOpenDoubt = (item) => item.doubt !== null && !item.decision;
+const middleOf = (item) => existingFrame((item.pre + item.post + 1) / 2);
+const nameOf = ({ kind, pre, post }) => `the ${kind} ${kind === "cut" ? `at ${post}` : `from ${pre} to ${post}`}`;
+
+function extentText({ pre, post }) {
+  return `${pre} → ${post}${post - pre > 1 ? ` · ${counted(post - pre - 1, "frame")}` : ""}`;
+}
+
 const palette = new Map();
+matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => {
+  palette.clear();
+  update({ first: state.first });
+});
+
 function colourOf(name) {
   if (!palette.has(name)) {
     const style = getComputedStyle(document.documentElement);
@@ -55,7 +73,7 @@ function element(tag, properties = {}, ...children) {
 }
 
 function tinted(node, name) {
-  node.style.setProperty("--colour", colourOf(name));
+  node.style.setProperty("--colour", `var(--${name.replace(" ", "-")}, var(--other))`);
   return node;
 }
 
@@ -112,7 +130,7 @@ function showFrames(first, span) {
 }
 
 function select(item) {
-  update({ selected: item, cursor: clamp((item.pre + item.post + 1) >> 1, report.start, report.end - 1) });
+  update({ selected: item, cursor: middleOf(item) });
 }
 
 /** Selects an item, and brings it into the timeline's middle, close enough to see its frames. */

@@ -1,39 +1,37 @@
-// The zoomable timeline: lays the lanes out, draws them, and follows the pointer.
+// The zoomable timeline: lays the tracks out, draws them, and follows the pointer.
 
-const LANE_GAP = 3;
+const TRACK_GAP = 3;
 
-async function startTimeline() {
+/**
+ * `more` are the tracks under the transitions and the doubts. `gestures` has a `hint`, and answers the pointer with
+ * `down`, `move`, `up` and `cancel`; zooming and the scroll bar are the timeline's own.
+ */
+function startTimeline(more, gestures) {
   const canvas = byId("timeline");
-  const lanes = [
-    rulerLane,
-    transitionLane,
-    ...(report.labelled ? [errorLane] : []),
-    ...(await Promise.all(report.images.map(imageLane))),
-    ...report.curves.map(curveLane),
-    scrollLane,
-  ];
+  const tracks = [rulerTrack, transitionTrack, doubtTrack, ...more, scrollTrack];
   let height = 0;
-  for (const lane of lanes) {
-    lane.top = height;
-    height += lane.height + LANE_GAP;
-    if (!lane.name) continue;
-    lane.readout = element("output");
-    const label = element("div", { title: lane.hint }, lane.name, lane.readout);
-    Object.assign(label.style, { top: `${lane.top}px`, height: `${lane.height}px` });
-    byId("lanes").append(label);
+  for (const track of tracks) {
+    track.top = height;
+    height += track.height + TRACK_GAP;
+    if (!track.name) continue;
+    track.readout = element("output", { ariaLive: "off" });
+    const label = element("div", { title: track.hint }, track.name, track.readout);
+    Object.assign(label.style, { top: `${track.top}px`, height: `${track.height}px` });
+    byId("tracks").append(label);
   }
   canvas.style.height = `${height}px`;
 
-  watch(["first", "shown", "selected"], () => drawLanes(canvas, lanes));
-  watch(["first", "cursor"], () => drawCursor(canvas, lanes));
+  watch(["first", "shown", "selected", "draft"], () => drawTracks(canvas, tracks));
+  watch(["first", "cursor"], () => drawCursor(canvas, tracks));
   new ResizeObserver(() => update({ first: state.first })).observe(canvas);
-  followPointer(canvas);
+  followPointer(canvas, gestures);
+  byId("timeline-hint").textContent = gestures.hint;
   byId("zoom-in").onclick = () => zoom(1 / 2);
   byId("zoom-out").onclick = () => zoom(2);
   byId("zoom-all").onclick = () => showFrames(report.start, frameCount);
 }
 
-function drawLanes(canvas, lanes) {
+function drawTracks(canvas, tracks) {
   const width = canvas.clientWidth;
   canvas.width = Math.round(width * devicePixelRatio);
   canvas.height = Math.round(canvas.clientHeight * devicePixelRatio);
@@ -41,33 +39,34 @@ function drawLanes(canvas, lanes) {
   context.scale(devicePixelRatio, devicePixelRatio);
   context.font = `11px ${getComputedStyle(canvas).fontFamily}`;
   context.textBaseline = "middle";
-  for (const lane of lanes) {
+  for (const track of tracks) {
     context.save();
-    context.translate(0, lane.top);
+    context.translate(0, track.top);
     context.fillStyle = colourOf("well");
-    if (lane.name) context.fillRect(0, 0, width, lane.height);
-    lane.draw(context, width);
+    if (track.name) context.fillRect(0, 0, width, track.height);
+    track.draw(context, width);
     context.restore();
   }
-  if (state.selected) {
-    const [x, length] = extentOf(state.selected, width);
-    context.strokeStyle = colourOf(state.selected.kind);
+  const marked = state.draft ?? state.selected;
+  if (marked) {
+    const [x, length] = extentOf(marked, width);
+    context.strokeStyle = colourOf(marked.kind);
     context.setLineDash([3, 3]);
-    context.strokeRect(x - 2, transitionLane.top - 1.5, length + 4, scrollLane.top - transitionLane.top);
+    context.strokeRect(x - 2, transitionTrack.top - 1.5, length + 4, scrollTrack.top - transitionTrack.top);
   }
   const [first, last] = [Math.floor(state.first), Math.ceil(state.first + state.span - 1e-6) - 1];
   byId("view").value = `frames ${grouped(first)} – ${grouped(last)}`;
 }
 
-function drawCursor(canvas, lanes) {
+function drawCursor(canvas, tracks) {
   const x = xOf(state.cursor + 0.5, canvas.clientWidth);
   byId("cursor").hidden = x < 0 || x > canvas.clientWidth;
   byId("cursor").style.left = `${x}px`;
   byId("position").value = `${grouped(state.cursor)} · ${clock(secondsAt(state.cursor))}`;
   byId("position").classList.toggle("flipped", x > canvas.clientWidth - 160);
-  for (const lane of lanes) {
-    const value = lane.valueAt?.(state.cursor);
-    if (value !== undefined) lane.readout.value = value >= 100 ? grouped(Math.round(value)) : String(+value.toPrecision(3));
+  for (const track of tracks) {
+    const value = track.valueAt?.(state.cursor);
+    if (value !== undefined) track.readout.value = value >= 100 ? grouped(Math.round(value)) : String(+value.toPrecision(3));
   }
 }
 
@@ -78,11 +77,17 @@ function zoom(factor, about = state.cursor + 0.5) {
   showFrames(about - ((about - state.first) * span) / state.span, span);
 }
 
-function followPointer(canvas) {
+function followPointer(canvas, gestures) {
   const share = (event) => (event.clientX - canvas.getBoundingClientRect().left) / canvas.clientWidth;
   const frameUnder = (event) => state.first + share(event) * state.span;
   const scrollTo = (event) => showFrames(report.start + share(event) * frameCount - state.span / 2, state.span);
-  let drag = null;
+  const pointOf = (event) => ({
+    x: event.clientX,
+    y: event.offsetY,
+    frame: frameUnder(event),
+    framesPerPixel: state.span / canvas.clientWidth,
+  });
+  let isScrolling = false;
 
   canvas.addEventListener("wheel", (event) => {
     event.preventDefault();
@@ -95,30 +100,30 @@ function followPointer(canvas) {
   }, { passive: false });
 
   canvas.onpointerdown = (event) => {
+    if (event.button) return;
     canvas.setPointerCapture(event.pointerId);
-    drag = { x: event.clientX, first: state.first, scrolling: event.offsetY >= scrollLane.top, moved: false };
-    if (drag.scrolling) scrollTo(event);
+    isScrolling = event.offsetY >= scrollTrack.top;
+    if (isScrolling) scrollTo(event);
+    else gestures.down(pointOf(event));
   };
-  canvas.onpointermove = (event) => {
-    if (drag?.scrolling) return scrollTo(event);
-    if (drag && (drag.moved ||= Math.abs(event.clientX - drag.x) > 3)) {
-      showFrames(drag.first - ((event.clientX - drag.x) * state.span) / canvas.clientWidth, state.span);
-    }
-    update({ cursor: clamp(Math.floor(frameUnder(event)), report.start, report.end - 1) });
-  };
+  canvas.onpointermove = (event) => (isScrolling ? scrollTo(event) : gestures.move(pointOf(event)));
   canvas.onpointerup = (event) => {
-    if (drag && !drag.moved && !drag.scrolling) selectNear(frameUnder(event), (8 * state.span) / canvas.clientWidth);
-    drag = null;
+    if (!isScrolling) gestures.up(pointOf(event));
+    isScrolling = false;
   };
-  canvas.onpointercancel = () => (drag = null);
+  canvas.onpointercancel = () => {
+    gestures.cancel();
+    isScrolling = false;
+  };
 }
 
-function selectNear(frame, reach) {
-  let nearest = null;
+/** The item that a click at this point means, or null. */
+function itemNear({ frame, framesPerPixel }) {
+  let [nearest, reach] = [null, 8 * framesPerPixel];
   for (const item of state.shown) {
     const distance = Math.max(item.pre + 1 - frame, frame - item.post, 0);
-    if (distance <= reach) [nearest, reach] = [item, distance];
+    const hidesTransition = distance === reach && nearest?.separates;
+    if (distance <= reach && !hidesTransition) [nearest, reach] = [item, distance];
   }
-  if (nearest) select(nearest);
-  else update({ selected: null, cursor: clamp(Math.floor(frame), report.start, report.end - 1) });
+  return nearest;
 }

@@ -1,4 +1,6 @@
-// The timeline's lanes. Each has a name, a height and `draw(context, width)`, with its top left corner at the origin.
+// The timeline's tracks. Each has a name, a height and `draw(context, width)`, with its top left corner at the origin.
+
+const IS_LOW_WINDOW = innerHeight < 850;
 
 const xOf = (frame, width) => ((frame - state.first) / state.span) * width;
 
@@ -11,9 +13,19 @@ function extentOf(item, width) {
 
 const inView = (item) => item.post >= state.first && item.pre <= state.first + state.span;
 
+/** Marks those of the items that are in view, each as `lookOf(item)` says: with a colour, a top and a height. */
+function drawMarks(context, width, items, lookOf) {
+  for (const item of items.filter(inView)) {
+    const [x, length] = extentOf(item, width);
+    const [colour, top, height] = lookOf(item);
+    context.fillStyle = colourOf(colour);
+    context.fillRect(x, top, length, height);
+  }
+}
+
 const TICK_SECONDS = [0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21600, 86400];
 
-const rulerLane = {
+const rulerTrack = {
   height: 18,
   draw(context, width) {
     const [from, to] = [secondsAt(state.first), secondsAt(state.first + state.span)];
@@ -28,22 +40,24 @@ const rulerLane = {
   },
 };
 
-const transitionLane = {
+const transitionTrack = {
   name: "Transitions",
-  hint: "A bar's height is its confidence. White dots are flashes, which separate no shots.",
-  height: 32,
+  hint: "A bar's height is its confidence. Faint bars, and the dots that are flashes, separate no shots.",
+  height: IS_LOW_WINDOW ? 26 : 32,
   draw(context, width) {
     for (const item of state.shown) {
-      if (item.verdict === "miss" || !inView(item)) continue;
+      if (item.confidence === null || !inView(item)) continue;
       const [x, length] = extentOf(item, width);
-      const height = 6 + (this.height - 6) * item.confidence;
+      const height = 6 + (this.height - 6) * (item.separates && item.decision ? 1 : item.confidence);
       context.fillStyle = colourOf(item.kind);
+      context.globalAlpha = item.separates ? 1 : 0.3;
       context.fillRect(x, this.height - height, length, height);
-      if (length > context.measureText(item.kind).width + 8 && height > 14) {
-        context.fillStyle = colourOf("page");
+      if (item.separates && length > context.measureText(item.kind).width + 8 && height > 14) {
+        context.fillStyle = colourOf("panel");
         context.fillText(item.kind, Math.max(x, 0) + 4, this.height - height / 2);
       }
     }
+    context.globalAlpha = 1;
     context.fillStyle = colourOf("text");
     for (const [first, last] of report.flashes) {
       context.beginPath();
@@ -53,24 +67,29 @@ const transitionLane = {
   },
 };
 
-const errorLane = {
+const doubtTrack = {
+  name: "Doubts",
+  hint: "Where the result may be wrong, and nobody has judged it yet.",
+  height: 12,
+  draw(context, width) {
+    drawMarks(context, width, state.items.filter(isOpenDoubt), () => ["doubt", 2, this.height - 4]);
+  },
+};
+
+const errorTrack = {
   name: "Errors",
   hint: "Misses above, false alarms below.",
   height: 18,
   draw(context, width) {
-    for (const item of state.shown) {
-      if (!["miss", "false alarm"].includes(item.verdict) || !inView(item)) continue;
-      const [x, length] = extentOf(item, width);
-      context.fillStyle = colourOf(item.verdict);
-      context.fillRect(x, item.verdict === "miss" ? 0 : 9, length, 9);
-    }
+    const errors = state.shown.filter(({ verdict }) => ["miss", "false alarm"].includes(verdict));
+    drawMarks(context, width, errors, ({ verdict }) => [verdict, verdict === "miss" ? 0 : 9, 9]);
   },
 };
 
 const OVERVIEW_SHRINK = 16;
 
 /** A long image, stored as tiles stacked in one picture, since browsers limit a picture's width. */
-async function imageLane({ name, hint, jpeg, rows, columns, step }) {
+async function imageTrack({ name, hint, jpeg, rows, columns, step }) {
   const picture = await createImageBitmap(await loadImage(jpeg));
   const full = { picture, step };
   const shrunk = { resizeWidth: Math.ceil(picture.width / OVERVIEW_SHRINK), resizeHeight: picture.height };
@@ -79,33 +98,37 @@ async function imageLane({ name, hint, jpeg, rows, columns, step }) {
   return {
     name,
     hint,
-    height: 28,
-    draw(context, width) {
-      const { picture: source, step: frames } = state.span / width > overview.step / 2 ? overview : full;
-      const from = Math.floor((state.first - report.start) / frames);
-      const to = Math.ceil(Math.min(state.first + state.span - report.start, columns * step) / frames);
-      context.imageSmoothingEnabled = state.span / frames > width;
+    height: IS_LOW_WINDOW ? 17 : 28,
+    drawFrames(context, first, span, width, height) {
+      const { picture: source, step: frames } = span / width > overview.step / 2 ? overview : full;
+      const from = Math.floor((first - report.start) / frames);
+      const to = Math.ceil(Math.min(first + span - report.start, columns * step) / frames);
+      const edgeOf = (column) => Math.round(((report.start + column * frames - first) / span) * width);
+      context.imageSmoothingEnabled = span / frames > width;
       context.imageSmoothingQuality = "medium";
       for (let column = from; column < to; ) {
         const [tile, x] = [Math.floor(column / source.width), column % source.width];
         const count = Math.min(source.width - x, to - column);
-        const [left, right] = [column, column + count].map((at) => Math.round(xOf(report.start + at * frames, width)));
-        context.drawImage(source, x, tile * rows, count, rows, left, 0, right - left, this.height);
+        const [left, right] = [edgeOf(column), edgeOf(column + count)];
+        context.drawImage(source, x, tile * rows, count, rows, left, 0, right - left, height);
         column += count;
       }
+    },
+    draw(context, width) {
+      this.drawFrames(context, state.first, state.span, width, this.height);
     },
   };
 }
 
 /** A curve's samples are 16-bit, and in proportion to a root of the value, so that small values show. */
-function curveLane({ name, hint, colour, values, peak, root, dips, step }) {
+function curveTrack({ name, hint, colour, values, peak, root, dips, step }) {
   const samples = new Uint16Array(bytesOf(values).buffer);
   const extreme = dips ? Math.min : Math.max; // What a pixel shows of the many frames that it covers.
   const sampleAt = (frame) => Math.min(Math.floor((frame - report.start) / step), samples.length - 1);
   return {
     name,
     hint,
-    height: 34,
+    height: IS_LOW_WINDOW ? 19 : 34,
     valueAt: (frame) => (samples[sampleAt(frame)] / 65535) ** root * peak,
     draw(context, width) {
       const [from, to] = [Math.max(sampleAt(state.first) - 1, 0), sampleAt(state.first + state.span + step) + 1];
@@ -132,7 +155,7 @@ function curveLane({ name, hint, colour, values, peak, root, dips, step }) {
   };
 }
 
-const scrollLane = {
+const scrollTrack = {
   height: 14,
   draw(context, width) {
     const left = ((state.first - report.start) / frameCount) * width;
