@@ -4,6 +4,7 @@ PYTHON ?= python
 
 build:
 	$(PYTHON) setup.py --quiet build_ext --inplace
+	$(PYTHON) -m compileall -q mpegdc
 
 test: build
 	$(PYTHON) -m pytest

@@ -21,12 +21,12 @@ def seek_time(analysis: Analysis, frame: int) -> Fraction:
     """The frame's timestamp on the player's clock."""
     time = analysis.timeline.time(frame)
     stamps = _STAMPS_PER_SECOND.get(analysis.info.container)
-    if stamps and analysis.timeline.time_base > _FINE_TICK:
+    if stamps and stamps % time.denominator and analysis.timeline.time_base > _FINE_TICK:
         time = Fraction(math.floor(time * stamps + Fraction(1, 2)), stamps)
     return analysis.info.start_offset + time
 
 
 def clock_for(times: Iterable[Fraction]) -> Callable[[Fraction], str]:
     """Spells these times in milliseconds if those are exact, and else rounded down to microseconds."""
-    decimals = 3 if all((time * 1000).denominator == 1 for time in times) else 6
-    return lambda time: clock(Fraction(math.floor(time * 10**decimals), 10**decimals), decimals)
+    decimals = 3 if all(1000 % time.denominator == 0 for time in times) else 6
+    return lambda time: clock(Fraction(time.numerator * 10**decimals // time.denominator, 10**decimals), decimals)

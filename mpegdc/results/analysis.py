@@ -103,8 +103,8 @@ class Analysis:
     loaded_from: str | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
-        self._shots: list[Shot] = []
-        self._shots_made_from: list[object] = []
+        self._shots: list[Shot] = []  # Empty until they are asked for.
+        self._last_settled: list[object] = []
 
     @property
     def end(self) -> int:
@@ -120,24 +120,27 @@ class Analysis:
     def shots(self) -> list[Shot]:
         """One more than there are transitions. They cover every frame from `start` to `end` exactly once."""
         self.settle()
+        self._shots = self._shots or self._make_shots()
         return list(self._shots)
 
     def settle(self) -> None:
         """Check and sort the transitions if they have changed. Whatever uses them does this first by itself."""
         if not isinstance(self.transitions, list):
             self.transitions = list(self.transitions)
-        now, before = self._ingredients(), self._shots_made_from
+        now, before = self._ingredients(), self._last_settled
         if len(now) == len(before) and all(map(is_, now, before)):
             return
         self.transitions[:] = settled(self.transitions, range(self.start, self.end))
+        self._shots, self._last_settled = [], self._ingredients()
+
+    def _make_shots(self) -> list[Shot]:
         edges = [self.start, *map(boundary, self.transitions), self.end]
         pure_starts = [self.start, *(transition.post for transition in self.transitions)]
         pure_ends = [*(transition.pre + 1 for transition in self.transitions), self.end]
-        self._shots = [
+        return [
             Shot(start, end, pure_start, pure_end, self.timeline.time(start), self.timeline.time(end))
             for (start, end), pure_start, pure_end in zip(pairwise(edges), pure_starts, pure_ends, strict=True)
         ]
-        self._shots_made_from = self._ingredients()
 
     def _ingredients(self) -> list[object]:
         return [self.start, self.timeline, *self.transitions]
