@@ -115,6 +115,8 @@ static int start_slice(MdcLanes *lanes, Lane *lane, MdcCursor *cursor)
     lane->place = (MdcSlicePlace){picture, lanes->job->cells, start.first, lanes->start.first, start.quantiser};
     cursor->next = picture->bytes + picture->slices[slice].start + start.bits / 8;
     lane->end = picture->bytes + picture->slices[slice].end;
+    mdc_prefetch(cursor->next); /* IMX has a slice for each macroblock, and each header would wait for memory */
+    mdc_prefetch(lane->end);
     cursor->limit = lane->records + (size_t)count * slots + MDC_SLOT_TYPE;
     cursor->position = (MdcPosition){1u << start.bits % 8, &lane->reader->grammar.start, lane->records};
     return 1;

@@ -174,9 +174,10 @@ MDC_WORDS_INLINE int unpack(int16_t *record, const MdcSyntax *syntax, const MdcV
     /* In a field picture, every other row of cells is passed over. */
     ptrdiff_t cell = place->first, end = place->end, row_end = 0;
     if (variant.field_picture) {
-        cell += cell / cells.columns * cells.columns;
-        end += end / cells.columns * cells.columns;
-        row_end = (cell / cells.columns + 1) * cells.columns;
+        const int rows_above = place->first / cells.columns; /* dividing 64 bits takes several times as long */
+        cell += rows_above * cells.columns;
+        end += place->end / cells.columns * cells.columns;
+        row_end = (2 * rows_above + 1) * cells.columns;
     }
     while (cell < end) {
         for (int half = 0; half <= variant.field_picture; half++) {
