@@ -13,7 +13,7 @@ from pathlib import Path
 from benchmarks.speed import tables
 from benchmarks.speed.contenders import OTHERS, OURS, Contender
 from benchmarks.speed.inputs import INPUTS, Store
-from benchmarks.speed.measuring import Command, race, run, typical
+from benchmarks.speed.measuring import Command, FailedError, race, run, typical
 
 _PACKAGES = ("numpy", "av", "scenedetect", "scenedetect-headless")
 
@@ -28,7 +28,7 @@ def _parse() -> argparse.Namespace:
     add("--checkout", type=Path, help="another checkout of mpegdc, built in place, to time beside this one")
     add("--length", type=float, default=1, help="a factor on the length of every input")
     add("--rounds", type=int, default=3, help="how often each command runs (default: 3); 0 only builds the inputs")
-    add("--minutes", type=float, default=float("inf"), help="repeat no command that would end later than this")
+    add("--minutes", type=float, default=float("inf"), help="start no command later than this")
     add("--cache", type=Path, default=Path("build/speed"), help="where the inputs are kept (default: build/speed)")
     return parser.parse_args()
 
@@ -87,7 +87,12 @@ def main() -> None:
         print(f"\n{tables.markdown(('measure', 'mpegdc'), measures, costs)}")
     fewest, most = min(map(len, runs.values())), max(map(len, runs.values()))
     print(f"\nThe median of {fewest if fewest == most else f'{fewest} to {most}'} runs. {_machine()}")
+    if not fewest:
+        raise SystemExit("some commands failed, or there was no time for them")
 
 
 if __name__ == "__main__":
-    main()
+    try:
+        main()
+    except FailedError as error:
+        raise SystemExit(str(error)) from None

@@ -24,7 +24,7 @@ class Contender:
     def on(self, source: Path, options: str = "", *, piped: bool = False) -> Command:
         values = {"python": sys.executable, "IN": "-" if piped else str(source)}
         words = tuple(values.get(word, word) for word in f"{self.command} {options}".split())
-        return Command(words, self.checkout, source if piped else None)
+        return Command(words, self.checkout, source if piped else None, can_wait=self.slow)
 
 
 _FFMPEG = "ffmpeg -v error -nostdin -threads 1 -filter_threads 1 -i IN -an"

@@ -54,9 +54,9 @@ class Clip(NamedTuple):
     rate: float
 
 
-def _720p(title: str, encoder: str) -> Input:
+def _720p(title: str, encoder: str, frames: int = 1000) -> Input:
     # Enlarged footage is too smooth to need its bitrate; grain gives it a camera's load of coefficients.
-    return Input(f"{title}, 720p", Encoded(1280, 720, 250, f"-vf noise=alls=4:allf=t -c:v {encoder}"), "mp4", 2500)
+    return Input(f"{title}, 720p", Encoded(1280, 720, 250, f"-vf noise=alls=4:allf=t -c:v {encoder}"), "mp4", frames)
 
 
 _MPEG1 = "-c:v mpeg1video -b:v 1150k -maxrate 1725k -bufsize 575k -qmin 1 -lmin 118"
@@ -72,7 +72,7 @@ INPUTS = {
     ),
     "xdcam": Input("1080p 4:2:2 as in XDCAM, QuickTime", Real("bbb_422_1080p.ts", True), "mov", 1500),
     "imx": Input("IMX 4:2:2, MXF", Real("sony_d10_422.mxf"), "mxf", 1600),
-    "h264": _720p("H.264", "libx264 -preset medium -b:v 2500k"),
+    "h264": _720p("H.264", "libx264 -preset medium -b:v 2500k", 2000),
     "hevc": _720p("HEVC", "libx265 -preset superfast -b:v 1500k -x265-params log-level=error"),
     "vp9": _720p("VP9", "libvpx-vp9 -deadline realtime -cpu-used 7 -b:v 1500k"),
     "av1": _720p("AV1", "libsvtav1 -preset 11 -b:v 1500k"),
@@ -168,7 +168,7 @@ class Store:
         wanted = INPUTS[name]
         stretch = self._stretch(wanted)
         frames, rate = _frames_and_rate(stretch)
-        copies = tenths * max(round(wanted.frames * self.length / 10 / frames), 1)
+        copies = max(round(wanted.frames * self.length * tenths / 10 / frames), 1)
         return Clip(self._repeated(stretch, copies, muxer or wanted.muxer), copies * frames, rate)
 
     def moment(self) -> Path:

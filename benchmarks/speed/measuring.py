@@ -1,5 +1,6 @@
 """Runs commands as whole processes. A child's peak memory starts from ours, so nothing large is imported here."""
 
+import math
 import os
 import shlex
 import statistics
@@ -19,12 +20,20 @@ _ENVIRONMENT = os.environ | _ONE_THREAD | {"PYTHONDONTWRITEBYTECODE": ""}
 _PEAK_UNIT = 1 if sys.platform == "darwin" else 1024
 
 
+class FailedError(Exception):
+    pass
+
+
 class Command(NamedTuple):
-    """It runs in `folder`, whose package Python then finds first. The file `piped` is poured into its input."""
+    """It runs in `folder`, whose package Python then finds first. The file `piped` is poured into its input.
+
+    One that `can_wait` runs after all others, so that it is the first to go without when time is short.
+    """
 
     words: tuple[str, ...]
     folder: Path = CHECKOUT
     piped: Path | None = None
+    can_wait: bool = False
 
 
 class Cost(NamedTuple):
@@ -34,7 +43,7 @@ class Cost(NamedTuple):
 
 
 def run(command: Command) -> tuple[Cost, str]:
-    """What a command cost, and what it printed. A failure ends the benchmark."""
+    """What a command cost, and what it printed."""
     with ExitStack() as stack:
         output = stack.enter_context(tempfile.TemporaryFile("w+", errors="replace"))
         feeder = command.piped and stack.enter_context(subprocess.Popen(["cat", command.piped], stdout=subprocess.PIPE))
@@ -49,25 +58,31 @@ def run(command: Command) -> tuple[Cost, str]:
         output.seek(0)
         printed = output.read()
     if process.returncode:
-        raise SystemExit(f"{shlex.join(command.words)} failed:\n{printed[-2000:]}")
+        raise FailedError(f"{shlex.join(command.words)} failed:\n{printed[-2000:]}")
     return Cost(usage.ru_utime + usage.ru_stime, wall, usage.ru_maxrss * _PEAK_UNIT / 1e6), printed
 
 
 def race(commands: Iterable[Command], rounds: int, seconds: float) -> dict[Command, list[Cost]]:
-    """The first round runs every command. Later ones take the quickest first, and leave out what would end too late."""
+    """Runs the commands in order, and then again with the quickest first, for as long as there is time."""
     deadline = time.monotonic() + seconds
-    costs: dict[Command, list[Cost]] = {command: [] for command in commands}
+    costs: dict[Command, list[Cost]] = {command: [] for command in sorted(commands, key=lambda each: each.can_wait)}
     for number, (command, runs) in enumerate(costs.items(), 1):
-        runs.append(run(command)[0])
+        if time.monotonic() > deadline:
+            break
+        try:
+            runs.append(run(command)[0])
+        except FailedError as error:
+            print(error, file=sys.stderr)
+            continue
         print(f"{number} of {len(costs)}: {runs[0].cpu:.2f} CPU s, {shlex.join(command.words)}", file=sys.stderr)
-    for _ in range(1, rounds):
-        for command, runs in sorted(costs.items(), key=lambda each: each[1][0].wall):
-            if time.monotonic() + runs[0].wall < deadline:
-                runs.append(run(command)[0])
+    repeated = sorted((command for command in costs if costs[command]), key=lambda command: costs[command][0].wall)
+    for command in repeated * (rounds - 1):
+        if time.monotonic() + costs[command][0].wall < deadline:
+            costs[command].append(run(command)[0])
     return costs
 
 
 def typical(runs: list[Cost]) -> Cost:
     """Median times, which unlike the best do not favour a command that ran more often; and the highest memory."""
-    cpu, wall, megabytes = zip(*runs, strict=True)
+    cpu, wall, megabytes = zip(*runs or [Cost(math.nan, math.nan, math.nan)], strict=True)
     return Cost(statistics.median(cpu), statistics.median(wall), max(megabytes))

@@ -21,8 +21,11 @@ class Row(NamedTuple):
 
 
 def markdown(header: Sequence[str], rows: Iterable[Row], costs: Mapping[Command, Cost]) -> str:
+    """A dash stands for a figure that lacks a run."""
     lines = [header, ["---", *["---:"] * (len(header) - 1)]]
-    lines += [[row.title, *row.cells(*(costs[command] for command in row.commands))] for row in rows]
+    for row in rows:
+        cells = row.cells(*(costs[command] for command in row.commands))
+        lines.append([row.title, *("-" if "nan" in cell else cell for cell in cells)])
     return "\n".join(f"| {' | '.join(line)} |" for line in lines)
 
 
@@ -33,22 +36,22 @@ def comparison_header(others: Sequence[Contender]) -> list[str]:
 def comparison(store: Store, names: Sequence[str], others: Sequence[Contender]) -> Iterator[Row]:
     """For each input, how many times as fast as the decode each contender is."""
 
-    def cells(clip: Clip, decode: Cost, ours: Cost, *rest: Cost) -> list[str]:
-        costs, seconds = iter(rest), []
+    def cells(clip: Clip, tenth: Clip, decode: Cost, ours: Cost, *rest: Cost) -> list[str]:
+        costs, seconds, more = iter(rest), [], clip.frames / tenth.frames - 1
         for other in others:
             cpu = next(costs).cpu
-            seconds.append(cpu + 9 * max(cpu - next(costs).cpu, 0) if other.slow else cpu)
+            seconds.append(cpu + more * max(cpu - next(costs).cpu, 0) if other.slow else cpu)
         megabits = 8 * clip.path.stat().st_size * clip.rate / clip.frames / 1e6
         speeds = [f"**{decode.cpu / ours.cpu:.2f}**", *(f"{decode.cpu / each:.2f}" for each in seconds)]
         return [f"{clip.frames:,}", f"{megabits:.1f}", f"{decode.cpu:.1f}", *speeds, f"{ours.megabytes:.0f}"]
 
     for name in names:
-        whole = store.clip(name)
+        whole, tenth = store.clip(name), store.clip(name, tenths=1)
         commands = [DECODE.on(whole.path), OURS.on(whole.path)]
         for other in others:
-            clips = (store.clip(name, tenths=1).path, store.moment()) if other.slow else (whole.path,)
+            clips = (tenth.path, store.moment()) if other.slow else (whole.path,)
             commands += map(other.on, clips)
-        yield Row(INPUTS[name].title, commands, partial(cells, whole))
+        yield Row(INPUTS[name].title, commands, partial(cells, whole, tenth))
 
 
 def _cpu_ratio(title: str, above: Command, below: Command) -> Row:

@@ -6,7 +6,8 @@
 #include "bitstream/cells.h"
 #include "bitstream/slices.h"
 
-/* Small enough for memory to stay flat, and large enough to keep the lanes busy. */
+/* Small enough for memory to stay flat, and large enough to keep the lanes busy. Runs that fit the second-level cache
+ * are no faster. */
 #define MOST_CELLS 100000
 #define MOST_BYTES (4 << 20)
 

@@ -20,6 +20,7 @@ MDC_INLINE void refill(MdcPosition *position, MdcCursor *cursor)
     keep_order();
 }
 
+/* The same in assembly is no faster. */
 MDC_INLINE void step(MdcPosition *position)
 {
     const MdcEdge *const edge = position->edge;

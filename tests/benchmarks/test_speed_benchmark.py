@@ -2,6 +2,7 @@ import os
 import shutil
 import subprocess
 import sys
+from dataclasses import replace
 
 import pytest
 
@@ -9,7 +10,7 @@ import mpegdc
 from benchmarks.speed import tables
 from benchmarks.speed.contenders import OTHERS
 from benchmarks.speed.inputs import Store
-from benchmarks.speed.measuring import Cost
+from benchmarks.speed.measuring import Command, Cost, race, typical
 
 pytestmark = pytest.mark.skipif(not shutil.which("ffmpeg") or not hasattr(os, "wait4"), reason="needs ffmpeg and POSIX")
 
@@ -35,6 +36,14 @@ def test_the_benchmark_builds_its_inputs_and_prints_its_tables(fixtures, store):
 
 
 def test_a_slow_contender_is_scaled_with_one_start_up(store):
-    (row,) = tables.comparison(store, ["sif"], [OTHERS["scdet"]])
+    (row,) = tables.comparison(replace(store, length=1 / 120), ["sif"], [OTHERS["scdet"]])
     decode, ours, tenth, start_up = (Cost(cpu, 0, 70) for cpu in (42, 7, 3, 1))
     assert row.cells(decode, ours, tenth, start_up)[2:] == ["42.0", "**6.00**", "2.00", "70"]
+
+
+def test_a_command_that_fails_leaves_a_dash_and_the_others_run():
+    runs = race([Command(("false",)), Command(("true",))], rounds=2, seconds=600)
+    assert [len(each) for each in runs.values()] == [0, 2]
+    row = tables.Row("both", [*runs], lambda *costs: [f"{cost.cpu * 0:.0f}" for cost in costs])
+    printed = tables.markdown("abc", [row], {command: typical(each) for command, each in runs.items()})
+    assert printed.endswith("| both | - | 0 |")
