@@ -147,9 +147,9 @@ def region_histograms(
     second: NDArray[np.uint8],
     third: NDArray[np.uint8],
     region_of: NDArray[np.uint8],
-    lanes: NDArray[np.uint32],
+    first_shares: NDArray[np.uint32],
     places: NDArray[np.uint8],
-    cells: NDArray[np.uint8],
+    groups: NDArray[np.uint8],
     histograms: NDArray[np.uint32],
 ) -> None: ...
 def merge_histograms(fine: NDArray[np.uint32], weights: NDArray[np.uint32], coarse: NDArray[np.uint32]) -> None: ...

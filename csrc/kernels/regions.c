@@ -44,7 +44,7 @@ MDC_DEFINE_TWINS(mdc_hsv, hsv,
 
 MDC_INLINE void add_scaled(uint32_t *restrict sums, const uint32_t *restrict values, uint32_t factor, int count)
 {
-    /* Unrolled, a cell's eight lanes are not put back together as one vector. */
+    /* Unrolled, a group's eight bins are not put back together as one vector. */
 #ifdef __GNUC__
 #pragma GCC unroll 1
 #endif
@@ -56,19 +56,19 @@ MDC_INLINE void region_histograms(const uint8_t *first, const uint8_t *second, c
                                   const uint8_t *region_of, size_t count, MdcColourAxes axes, int regions,
                                   uint32_t *histograms)
 {
-    enum { LANES = MDC_REGION_LANES, SHARES = MDC_REGION_SHARES, ROW = MDC_REGION_AXIS_BINS + 1 };
-    const size_t bins = (size_t)axes.cell_count * LANES;
+    enum { GROUP = MDC_GROUP_BINS, SHARES = MDC_REGION_SHARES, ROW = MDC_REGION_AXIS_BINS + 1 };
+    const size_t bins = (size_t)axes.group_count * GROUP;
     memset(histograms, 0, (size_t)regions * bins * sizeof *histograms);
     for (size_t i = 0; i < count; i++) {
         const uint32_t row = axes.second[second[i]], column = axes.third[third[i]];
         const uint32_t down = row % SHARES, up = SHARES - down, right = column % SHARES, left = SHARES - right;
-        const uint8_t *cells = axes.cells + row / SHARES * ROW + column / SHARES;
-        const uint32_t *lanes = axes.lanes + first[i] * LANES;
+        const uint8_t *groups = axes.groups + row / SHARES * ROW + column / SHARES;
+        const uint32_t *first_shares = axes.first_shares + first[i] * GROUP;
         uint32_t *histogram = histograms + region_of[i] * bins;
-        add_scaled(histogram + cells[0] * LANES, lanes, up * left, LANES);
-        add_scaled(histogram + cells[1] * LANES, lanes, up * right, LANES);
-        add_scaled(histogram + cells[ROW] * LANES, lanes, down * left, LANES);
-        add_scaled(histogram + cells[ROW + 1] * LANES, lanes, down * right, LANES);
+        add_scaled(histogram + groups[0] * GROUP, first_shares, up * left, GROUP);
+        add_scaled(histogram + groups[1] * GROUP, first_shares, up * right, GROUP);
+        add_scaled(histogram + groups[ROW] * GROUP, first_shares, down * left, GROUP);
+        add_scaled(histogram + groups[ROW + 1] * GROUP, first_shares, down * right, GROUP);
     }
 }
 

@@ -1,24 +1,24 @@
 /* Joint colour histograms of the regions of a picture, and their intersections.
  *
  * A sample is shared between the two nearest bins of each axis, so that a flat area that drifts by a level moves
- * a little of its weight and not all of it. The first axis has MDC_REGION_LANES bins, which fill one vector: a cell.
- * The other two axes choose the cells. */
+ * a little of its weight and not all of it. The first axis has MDC_GROUP_BINS bins, which fill one vector: a group.
+ * The other two axes choose the groups. */
 #ifndef MDC_REGIONS_H
 #define MDC_REGIONS_H
 
 #include <stddef.h>
 #include <stdint.h>
 
-#define MDC_REGION_LANES 8
+#define MDC_GROUP_BINS 8
 #define MDC_REGION_AXIS_BINS 16 /* the most on the second and third axis */
 #define MDC_REGION_SHARES 16    /* the parts into which the second and third axis split a sample */
 
 typedef struct {
-    const uint32_t *lanes; /* [256][MDC_REGION_LANES]: a level's weight in each bin of the first axis */
-    const uint8_t *second; /* [256]: a level's place, as lower bin * MDC_REGION_SHARES + the upper bin's share */
+    const uint32_t *first_shares; /* [256][MDC_GROUP_BINS]: a level's weight in each bin of the first axis */
+    const uint8_t *second;        /* [256]: a level's place, as lower bin * MDC_REGION_SHARES + the upper bin's share */
     const uint8_t *third;
-    const uint8_t *cells; /* [MDC_REGION_AXIS_BINS + 1][MDC_REGION_AXIS_BINS + 1]: the cell of each pair of bins */
-    int cell_count;
+    const uint8_t *groups; /* [MDC_REGION_AXIS_BINS + 1][MDC_REGION_AXIS_BINS + 1]: the group of each pair of bins */
+    int group_count;
 } MdcColourAxes;
 
 /* Hue, saturation and value, each from 0 to 255, of BT.601 samples. Saturation is relative to a value of at least
@@ -26,7 +26,7 @@ typedef struct {
 void mdc_hsv(const uint8_t *y, const uint8_t *cb, const uint8_t *cr, size_t count, int value_floor, uint8_t *hue,
              uint8_t *saturation, uint8_t *value);
 
-/* Fills cell_count cells for each of the regions. `region_of` gives each sample's region. */
+/* Fills group_count groups for each of the regions. `region_of` gives each sample's region. */
 void mdc_region_histograms(const uint8_t *first, const uint8_t *second, const uint8_t *third, const uint8_t *region_of,
                            size_t count, MdcColourAxes axes, int regions, uint32_t *histograms);
 

@@ -6,7 +6,7 @@
 #include "words.h"
 
 enum {
-    LANE = 16,                  /* source bytes within reach of one byte shuffle */
+    SHUFFLE = 16,               /* source bytes within reach of one byte shuffle */
     STRIP = 16,                 /* output columns in a vector */
     MAX_VECTOR_ROWS = 544,      /* a strip of every source row stays on the stack */
     MAX_VECTOR_WEIGHT = 64,     /* two products fit a signed 16-bit word */
@@ -22,7 +22,7 @@ typedef struct {
     int16_t *weights;
 } Axis;
 
-/* Two taps for each column of a strip; each half of the strip picks them from its own LANE source bytes. */
+/* Two taps for each column of a strip; each half of the strip picks them from its own SHUFFLE source bytes. */
 typedef struct {
     uint8_t picks[2 * STRIP];
     int8_t weights[2 * STRIP];
@@ -75,13 +75,14 @@ static int take_taps(const Axis *axis, int first_column, int half, int *taken, S
 {
     const int begin = half * STRIP / 2, end = smaller(begin + STRIP / 2, axis->size - first_column);
     const int *first = axis->first + first_column, *count = axis->count + first_column;
-    int offset = axis->source_size > LANE ? axis->source_size - LANE : 0, took = 0;
+    int offset = axis->source_size > SHUFFLE ? axis->source_size - SHUFFLE : 0, took = 0;
     for (int i = begin; i < end; i++)
         if (taken[i] < count[i])
             offset = smaller(offset, first[i] + taken[i]);
     step->offsets[half] = offset;
     for (int i = begin; i < end; i++)
-        for (int slot = 2 * i; slot < 2 * i + 2 && taken[i] < count[i] && first[i] + taken[i] < offset + LANE; slot++) {
+        for (int slot = 2 * i; slot < 2 * i + 2 && taken[i] < count[i] && first[i] + taken[i] < offset + SHUFFLE;
+             slot++) {
             step->picks[slot] = (uint8_t)(first[i] + taken[i] - offset);
             step->weights[slot] = (int8_t)axis->weights[(first_column + i) * axis->taps + taken[i]++];
             took++;
@@ -297,13 +298,13 @@ MDC_AVX2 static void resample_avx2(const MdcResamplePlan *plan, const uint8_t *s
                                    uint8_t *target, ptrdiff_t target_stride)
 {
     const int rows = plan->down.source_size, total = plan->across.total * plan->down.total;
-    uint8_t padded[MAX_VECTOR_ROWS * LANE];
-    if (plan->across.source_size < LANE) {
-        memset(padded, 0, (size_t)rows * LANE);
+    uint8_t padded[MAX_VECTOR_ROWS * SHUFFLE];
+    if (plan->across.source_size < SHUFFLE) {
+        memset(padded, 0, (size_t)rows * SHUFFLE);
         for (int y = 0; y < rows; y++)
-            memcpy(padded + y * LANE, source + y * source_stride, (size_t)plan->across.source_size);
+            memcpy(padded + y * SHUFFLE, source + y * source_stride, (size_t)plan->across.source_size);
         source = padded;
-        source_stride = LANE;
+        source_stride = SHUFFLE;
     }
     __m256i sums[MAX_VECTOR_ROWS + 1];
     sums[rows] = _mm256_setzero_si256(); /* the partner, of weight zero, of an odd last tap */

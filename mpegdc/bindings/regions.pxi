@@ -1,13 +1,13 @@
 cdef extern from "kernels/regions.h" nogil:
     enum:
-        MDC_REGION_LANES
+        MDC_GROUP_BINS
         MDC_REGION_AXIS_BINS
     ctypedef struct MdcColourAxes:
-        const uint32_t *lanes
+        const uint32_t *first_shares
         const uint8_t *second
         const uint8_t *third
-        const uint8_t *cells
-        int cell_count
+        const uint8_t *groups
+        int group_count
     void mdc_hsv(const uint8_t *y, const uint8_t *cb, const uint8_t *cr, size_t count, int value_floor, uint8_t *hue,
                  uint8_t *saturation, uint8_t *value)
     void mdc_region_histograms(const uint8_t *first, const uint8_t *second, const uint8_t *third,
@@ -28,8 +28,8 @@ cdef int largest_byte(const uint8_t[::1] values):
 
 
 cdef int check_histograms(const uint32_t[:, :, ::1] histograms) except -1:
-    if not (1 <= histograms.shape[1] <= 256 and 1 <= histograms.shape[2] <= 256 * MDC_REGION_LANES):
-        raise ValueError(f"a picture has 1 to 256 regions, of 1 to {256 * MDC_REGION_LANES} bins")
+    if not (1 <= histograms.shape[1] <= 256 and 1 <= histograms.shape[2] <= 256 * MDC_GROUP_BINS):
+        raise ValueError(f"a picture has 1 to 256 regions, of 1 to {256 * MDC_GROUP_BINS} bins")
     return 0
 
 
@@ -44,19 +44,20 @@ def hsv(const uint8_t[::1] y, const uint8_t[::1] cb, const uint8_t[::1] cr, int 
 
 
 def region_histograms(const uint8_t[:, ::1] first, const uint8_t[:, ::1] second, const uint8_t[:, ::1] third,
-                      const uint8_t[::1] region_of, const uint32_t[::1] lanes, const uint8_t[::1] places,
-                      const uint8_t[::1] cells, uint32_t[:, :, ::1] histograms):
+                      const uint8_t[::1] region_of, const uint32_t[::1] first_shares, const uint8_t[::1] places,
+                      const uint8_t[::1] groups, uint32_t[:, :, ::1] histograms):
     """Planes are (frames, samples). `places` is the table of the second axis, then that of the third."""
     cdef Py_ssize_t frame, frames = histograms.shape[0], samples = region_of.shape[0]
     check_histograms(histograms)
     if not (first.shape[0] == second.shape[0] == third.shape[0] == frames
             and first.shape[1] == second.shape[1] == third.shape[1] == samples > 0):
         raise ValueError("the three planes and the map of regions must have one size")
-    if (lanes.shape[0] != 256 * MDC_REGION_LANES or places.shape[0] != 512
-            or cells.shape[0] != (MDC_REGION_AXIS_BINS + 1) ** 2):
+    if (first_shares.shape[0] != 256 * MDC_GROUP_BINS or places.shape[0] != 512
+            or groups.shape[0] != (MDC_REGION_AXIS_BINS + 1) ** 2):
         raise ValueError("a table of the colour axes has the wrong size")
-    cdef MdcColourAxes axes = MdcColourAxes(&lanes[0], &places[0], &places[256], &cells[0], largest_byte(cells) + 1)
-    if histograms.shape[1] <= largest_byte(region_of) or histograms.shape[2] != axes.cell_count * MDC_REGION_LANES:
+    cdef MdcColourAxes axes = MdcColourAxes(&first_shares[0], &places[0], &places[256],
+                                            &groups[0], largest_byte(groups) + 1)
+    if histograms.shape[1] <= largest_byte(region_of) or histograms.shape[2] != axes.group_count * MDC_GROUP_BINS:
         raise ValueError("the output must have every region and every bin")
     with nogil:
         for frame in range(frames):
