@@ -33,12 +33,12 @@ def analyse(*given, original=mpegdc.pipeline.analyse, **named):
 mpegdc.pipeline.analyse = analyse
 sys.exit(mpegdc.cli.main())
 """
-# Milliseconds from an action to the screen refresh after which its pictures are all there.
+# Milliseconds from an action to the screen refresh after which the pictures in sight are all there.
 TIMED = """async () => {
   const refresh = () => new Promise(requestAnimationFrame);
   const started = performance.now();
   ACTION;
-  do await refresh(); while (document.querySelector("WANTED[data-wanted]"));
+  do await refresh(); while (waiting("WANTED").length);
   return performance.now() - started;
 }"""
 
@@ -81,7 +81,7 @@ def use(page: Page) -> dict[str, list[float]]:
     timed(page, key("ArrowUp"), "canvas")
     for name in ("Delete", "z") * 3:
         times["edit saved"].append(timed(page, f"{key(name)}; await lastEdit"))
-    for action in (key("s"), *(f"byId('storyboard').scrollTop = {pixels}" for pixels in (9000, 30000))):
+    for action in (key("s"), "byId('storyboard').scrollTop = 9000; await refresh()"):
         times["page of the storyboard"].append(timed(page, action, "#storyboard canvas"))
     return times
 

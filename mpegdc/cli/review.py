@@ -2,6 +2,7 @@
 
 import argparse
 import os
+from concurrent.futures import Future, wait
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -16,8 +17,6 @@ from mpegdc.files.output import check_output, write_text
 from mpegdc.files.safe_text import counted
 
 if TYPE_CHECKING:
-    from concurrent.futures import Future
-
     from mpegdc.footage.index import Survey
     from mpegdc.reporting.signals import Signals
     from mpegdc.review.application import Application
@@ -25,6 +24,7 @@ if TYPE_CHECKING:
 
 _SUFFIX = ".review.json"
 _HIGHEST_PORT = 65535
+_PATIENT_SECONDS = 2
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -125,7 +125,7 @@ def _session(subject: Subject, path: str, *, is_in_place: bool) -> "Session":
     videos = subject.inputs[1:] if subject.was_saved else subject.inputs
     file = ResultFile(path, videos if is_in_place else subject.inputs)
     analysis = file.read(like=subject.analysis) if is_in_place else subject.analysis
-    if videos != (analysis.parts or (analysis.source,)) and "-" not in videos:
+    if videos != (analysis.parts or (analysis.source,)) and all(map(os.path.isfile, videos)):
         # Exports name the video, which is not where the result says.
         found = tuple(map(os.path.abspath, videos))
         analysis = replace(analysis, source=found[0], parts=found if len(found) > 1 else ())
@@ -157,6 +157,8 @@ def _application(
     if subject.was_saved:
         with ProgressBar(quiet=arguments.quiet) as progress:
             reread([signals], progress=progress)
+    if not arguments.quiet and wait([footage], _PATIENT_SECONDS).not_done:
+        complain("still indexing the video")
     try:
         return Application(session, Pictures(footage.result()), signals, reread)
     except FormatError as error:  # FFmpeg decodes no D pictures, for one.

@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import closing, contextmanager
 from fractions import Fraction
 from functools import cached_property
 from itertools import islice
@@ -56,6 +56,7 @@ class Footage:
         self.analysis = analysis
         self.threads = threads or 0
         self._video_stream = video_stream
+        self._idle_finders: list[PacketFinder] | None = None
         with self.open() as container:
             stream = container.stream
             self.codec = container.codec
@@ -162,14 +163,36 @@ class Footage:
             raise FormatError(f"{self.path}: frame {wanted[0]} cannot be decoded")
         yield from ((number, last) for number in wanted)
 
+    def keep_open(self) -> None:
+        """From now on the file stays open between calls of `frames`. Opening it takes longer than most frames do."""
+        self._idle_finders = []
+
+    @contextmanager
+    def _finder(self) -> Iterator[PacketFinder]:
+        if self._idle_finders:
+            finder = self._idle_finders.pop()
+            finder.decoder.flush_buffers()
+        else:
+            finder = PacketFinder(self.open, self._survey)
+            finder.decoder.options = {"max_pixels": str(MAX_PICTURE_PIXELS)}
+            finder.decoder.thread_count, finder.decoder.thread_type = self.threads, "AUTO"
+        idle = self._idle_finders
+        try:
+            yield finder
+        except Exception:
+            idle = None
+            raise
+        finally:
+            if idle is None:
+                finder.close()
+            else:
+                idle.append(finder)
+
     def _decode_only(self, targets: Iterable[int]) -> Iterator[Numbered]:
         """These frames, and those on the way to them from the key frame before."""
         needed, restarts = self.index.plan(targets)
-        with self.open() as container, ExitStack() as reopened:
-            finder = PacketFinder(container, self._survey, lambda: reopened.enter_context(self.open()))
-            decoder = container.stream.codec_context
-            decoder.options = {"max_pixels": str(MAX_PICTURE_PIXELS)}
-            decoder.thread_count, decoder.thread_type = self.threads, "AUTO"
+        with self._finder() as finder:
+            decoder = finder.decoder
 
             def decode(packet: "Packet | None") -> list[Numbered]:
                 try:

@@ -14,7 +14,7 @@ from mpegdc.footage.stills import frame_to_jpeg
 
 _LARGE, _SMALL = (1280, 720), (320, 180)
 _QUANTISER = 3
-_DECODED_BYTES = 32 << 20
+_DECODED_BYTES = 20 << 20
 _MOST_REELS = 2
 _REEL_FRAMES = 1500
 # Decoding on for so many frames is about as quick as starting at a key frame.
@@ -39,6 +39,7 @@ class Pictures:
     def __init__(self, footage: Footage) -> None:
         self.lock = threading.Lock()
         self._footage = footage
+        footage.keep_open()
         self._shapes = PixelShapes(footage)
         self._reels: list[_Reel] = []
         self._decoded: OrderedDict[int, av.VideoFrame] = OrderedDict()

@@ -24,9 +24,14 @@ def read(footage, monkeypatch):
 @pytest.mark.parametrize("name", ["film.mpg", "film.ts", "film.m2v", "film.avi", "h264.mkv", "h264.mp4"])
 def test_each_container_is_sought_in(name, tmp_path, monkeypatch):
     video = write_video(tmp_path / name, 256, codec="libx264" if "h264" in name else "mpeg2video")
-    numbers, in_order = read(Footage(str(video), analysis_with(video)), monkeypatch)
+    footage = Footage(str(video), analysis_with(video))
+    numbers, in_order = read(footage, monkeypatch)
     assert numbers == WANTED
     assert in_order < 20
+
+    footage.keep_open()
+    to_and_fro = [255, 130, 131, 129, 0, 11, 200, 12, 255, 255]
+    assert [number_of(next(footage.frames([number]))[1]) for number in to_and_fro] == to_and_fro
 
 
 @pytest.fixture(scope="module")

@@ -47,7 +47,8 @@ function browsing() {
 }
 
 function storedPicture(frame) {
-  return frame in report.pictures ? element("img", { src: jpegAddress(report.pictures[frame]), alt: "" }) : element("span");
+  const jpeg = report.pictures[frame];
+  return jpeg ? element("img", { src: jpegAddress(jpeg), alt: "" }) : element("span");
 }
 
 async function start() {

@@ -66,7 +66,8 @@ function drawCursor(canvas, tracks) {
   byId("position").classList.toggle("flipped", x > canvas.clientWidth - 160);
   for (const track of tracks) {
     const value = track.valueAt?.(state.cursor);
-    if (value !== undefined) track.readout.value = value >= 100 ? grouped(Math.round(value)) : String(+value.toPrecision(3));
+    if (value === undefined) continue;
+    track.readout.value = value >= 100 ? grouped(Math.round(value)) : String(+value.toPrecision(3));
   }
 }
 

@@ -138,7 +138,9 @@ function curveTrack({ name, hint, colour, values, peak, root, dips, step }) {
       // Groups start at fixed samples, so that the curve holds still while it is dragged.
       for (let sample = from - (from % stride); sample < to; sample += stride) {
         let value = samples[sample];
-        for (let at = Math.min(sample + stride, samples.length) - 1; at > sample; at--) value = extreme(value, samples[at]);
+        for (let at = Math.min(sample + stride, samples.length) - 1; at > sample; at--) {
+          value = extreme(value, samples[at]);
+        }
         points.push([xOf(report.start + (sample + stride / 2) * step, width), value]);
         highest = Math.max(highest, value);
       }

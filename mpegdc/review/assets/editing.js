@@ -183,7 +183,8 @@ function startEditing() {
   });
   watch(["undo", "redo"], () => {
     for (const action of ["undo", "redo"]) {
-      Object.assign(buttonOf(action), { disabled: !state[action], title: capitalised(`${action}: ${state[action] ?? "nothing"}`) });
+      buttonOf(action).disabled = !state[action];
+      buttonOf(action).title = capitalised(`${action}: ${state[action] ?? "nothing"}`);
     }
   });
   let isMarking = false;

@@ -18,7 +18,8 @@ async function exportAs(format) {
   await lastEdit;
   const options = { timecode: byId("timecode").value.trim(), reel: byId("reel").value.trim() };
   try {
-    const { name, text, warnings } = await (await ask("export", { format, revision: state.revision, ...options })).json();
+    const response = await ask("export", { format, revision: state.revision, ...options });
+    const { name, text, warnings } = await response.json();
     download(name, text);
     note(`Downloaded ${name}.`, warnings);
   } catch (error) {

@@ -14,7 +14,8 @@ function filmstripFrames({ pre, post }) {
 function drawFilmstrip(extent) {
   const buttons = filmstripFrames(extent).map((frame) => {
     const picture = showPicture(element("canvas"), thumbnailAddress(frame));
-    const button = element("button", { ariaLabel: `Go to frame ${frame}`, tabIndex: -1 }, picture, element("span", {}, frame));
+    const button = element("button", { ariaLabel: `Go to frame ${frame}`, tabIndex: -1 });
+    button.append(picture, element("span", {}, frame));
     button.classList.toggle("inside", frame > extent.pre && frame < extent.post);
     button.classList.toggle("after-cut", frame === extent.post && frame === extent.pre + 1 && state.selected !== null);
     button.onclick = () => pauseAt(frame);
@@ -34,7 +35,7 @@ function drawHeading(item, extent) {
   byId("heading").textContent = item ? titleOf(item) : isMarking ? "New transition" : "At the playhead";
   const standing = item && (item.decision ?? (isOpenDoubt(item) ? "doubtful" : null));
   byId("standing").hidden = !standing;
-  if (standing) tinted(byId("standing"), item.decision ? (item.separates ? "yes" : "no") : "doubt").textContent = standing;
+  if (standing) tinted(byId("standing"), verdictColour(item) ?? "doubt").textContent = standing;
   const details = [extent.post - extent.pre > 1 && counted(extent.post - extent.pre - 1, "frame")];
   if (item) {
     const isMeasured = item.confidence !== null && item.decision !== "added";
@@ -61,7 +62,8 @@ function drawControls(item) {
 
 function startInspector() {
   KINDS.forEach((kind, index) => {
-    const button = element("button", { onclick: () => setKind(kind) }, `${capitalised(kind)} `, element("kbd", {}, index + 1));
+    const button = element("button", {}, `${capitalised(kind)} `, element("kbd", {}, index + 1));
+    button.dataset.command = kind;
     byId("kinds").append(tinted(button, kind));
   });
   for (const button of document.querySelectorAll("[data-nudge]")) {

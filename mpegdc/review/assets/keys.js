@@ -5,6 +5,9 @@ function openDialog(id) {
   byId(id).showModal();
 }
 
+const switchTab = () => update({ tab: state.tab === "player" ? "storyboard" : "player" });
+const kindCommand = (kind, index) => [kind, [[`${index + 1}`], `Make it a ${kind}`, () => setKind(kind)]];
+
 function goToField() {
   update({ tab: "player" });
   requestAnimationFrame(() => byId("frame").focus());
@@ -19,7 +22,7 @@ const COMMAND_GROUPS = {
     previousDoubt: [["Shift+N"], "Previous doubt", () => goToDoubt(-1), true],
     next: [["↓"], "Next transition", () => goToTransition(1), true],
     previous: [["↑"], "Previous transition", () => goToTransition(-1), true],
-    storyboard: [["S"], "Storyboard, or player", () => update({ tab: state.tab === "player" ? "storyboard" : "player" })],
+    storyboard: [["S"], "Storyboard, or player", switchTab],
     zoomIn: [["+", "="], "Zoom the timeline in", () => zoom(1 / 2), true],
     zoomOut: [["-"], "Zoom it out", () => zoom(2), true],
     zoomAll: [["0"], "Show all of it", () => showFrames(report.start, frameCount)],
@@ -46,7 +49,7 @@ const COMMAND_GROUPS = {
     markOut: [["O"], "Set post, or end the gradual", markOut],
     earlier: [[","], "Move it a frame earlier", () => nudge("both", -1)],
     later: [["."], "Move it a frame later", () => nudge("both", 1)],
-    ...Object.fromEntries(KINDS.map((kind, index) => [kind, [[`${index + 1}`], `Make it a ${kind}`, () => setKind(kind)]])),
+    ...Object.fromEntries(KINDS.map(kindCommand)),
     remove: [["Delete", "Backspace"], "Delete it", () => decide("reject")],
     deselect: [["Esc"], "Select nothing", () => update({ selected: null, markedIn: null })],
     undo: [["Z", "Ctrl+Z"], "Undo", () => travel("undo")],
@@ -79,7 +82,8 @@ function startKeys() {
   }
   addEventListener("keydown", (event) => {
     const command = byKey.get(keyOf(event));
-    const isTaken = event.target.closest("input, dialog[open]") || (event.key === " " && event.target.matches("button, summary"));
+    const pressesButton = event.key === " " && event.target.matches("button, summary");
+    const isTaken = pressesButton || event.target.closest("input, dialog[open]");
     if (!command || isTaken || event.altKey) return;
     event.preventDefault();
     if (!event.repeat || command.repeats) command.run();

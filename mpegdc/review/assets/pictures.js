@@ -53,19 +53,27 @@ function fetchSoon() {
   });
 }
 
+/** The addresses that these canvases wait for, if they are in sight. */
+function waiting(selector) {
+  const { top, bottom } = document.querySelector("main").getBoundingClientRect();
+  const isInSight = (box) => box.bottom > top && box.top < bottom;
+  const canvases = [...document.querySelectorAll(`main > :not([hidden]) ${selector}[data-wanted]`)];
+  return canvases.filter((canvas) => isInSight(canvas.getBoundingClientRect())).map(({ dataset }) => dataset.wanted);
+}
+
+function* byUrgency() {
+  yield* waiting("#screen");
+  yield* wishes.playing;
+  yield* waiting("#pair canvas");
+  yield* wishes.near;
+  yield* waiting("canvas:first-child"); // Such as each card's middle picture.
+  yield* waiting("canvas");
+  yield* wishes.later;
+  for (const canvas of document.querySelectorAll("main > :not([hidden]) [data-wanted]")) yield canvas.dataset.wanted;
+}
+
 function fetchMostUrgent() {
-  const waiting = (selector) =>
-    [...document.querySelectorAll(`main > :not([hidden]) ${selector}[data-wanted]`)].map(({ dataset }) => dataset.wanted);
-  const inOrder = [
-    ...waiting("#screen"),
-    ...wishes.playing,
-    ...waiting("#pair canvas"),
-    ...wishes.near,
-    ...waiting("canvas:first-child"),
-    ...waiting("canvas"),
-    ...wishes.later,
-  ];
-  for (const address of inOrder) {
+  for (const address of byUrgency()) {
     if (requested.size >= MOST_REQUESTS) return;
     if (!pictures.has(address) && !requested.has(address)) fetchPicture(address);
   }

@@ -102,7 +102,8 @@ function drawPlace() {
   place.hidden = !item;
   if (!item) return;
   const end = { [item.pre]: "pre", [item.post]: "post" }[cursor];
-  tinted(place, item.kind).textContent = `${item.kind} · ${end ?? `${cursor - item.pre} of ${item.post - item.pre - 1}`}`;
+  const where = end ?? `${cursor - item.pre} of ${item.post - item.pre - 1}`;
+  tinted(place, item.kind).textContent = `${item.kind} · ${where}`;
 }
 
 /** Scrubbing may outrun the server. The frames that it has passed are then shown as they come. */

@@ -7,6 +7,8 @@ const awaitingSave = new Set(); // The keys of doubts that have been judged, tho
 
 const queued = () => state.items.filter(({ doubt }) => doubt !== null).sort((one, other) => one.doubt - other.doubt);
 
+const verdictColour = (item) => item.decision && (item.separates ? "yes" : "no");
+
 function titleOf(item) {
   return capitalised(item.subject === "near-miss" && !item.separates ? `possible ${item.kind}` : item.kind);
 }
@@ -24,7 +26,8 @@ function choose(item, newRoute = route, show = reveal) {
 function neighbouringDoubt(direction) {
   const queue = direction > 0 ? queued() : queued().reverse();
   const from = queue.indexOf(state.selected) + 1;
-  return [...queue.slice(from), ...queue.slice(0, from)].find((item) => isOpenDoubt(item) && !awaitingSave.has(item.key));
+  const inTurn = [...queue.slice(from), ...queue.slice(0, from)];
+  return inTurn.find((item) => isOpenDoubt(item) && !awaitingSave.has(item.key));
 }
 
 function goToDoubt(direction) {
@@ -35,9 +38,9 @@ function goToDoubt(direction) {
 
 function goToTransition(direction) {
   const { selected, cursor } = state;
-  const transitions = state.items.filter((item) => item.separates && item !== selected);
+  const others = state.items.filter((item) => item.separates && item !== selected);
   const from = selected ? middleOf(selected) : cursor;
-  const item = direction > 0 ? transitions.find(({ post }) => post > from) : transitions.findLast(({ pre }) => pre < from);
+  const item = direction > 0 ? others.find(({ post }) => post > from) : others.findLast(({ pre }) => pre < from);
   if (item) choose(item, "transitions");
 }
 
@@ -56,7 +59,7 @@ function judge(action) {
 function makeDoubtRow(item) {
   const mark = element("span", { className: "mark" }, item.decision ? (item.separates ? "✓" : "✕") : "");
   mark.classList.toggle("found", item.separates);
-  tinted(mark, item.decision ? (item.separates ? "yes" : "no") : item.kind);
+  tinted(mark, verdictColour(item) ?? item.kind);
   const standing = item.decision ?? (item.confidence === null ? "" : `${Math.round(100 * item.confidence)}%`);
   const place = `${clock(secondsAt(item.pre + 1), 1)} · frame ${item.pre + 1}`;
   const parts = [element("b", {}, titleOf(item)), element("small", {}, standing), element("small", {}, place)];
