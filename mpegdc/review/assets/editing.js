@@ -36,7 +36,7 @@ function latest(item) {
 function adopt({ items, revision, undo, redo, key }, edited) {
   const byKey = new Map(items.map((item) => [item.key, item]));
   for (const item of state.items) successors.set(item, byKey.get(item === edited ? key : item.key) ?? null);
-  update({ items, shown: items, revision, undo, redo, selected: latest(state.selected), failure: null });
+  update({ items, shown: items, revision, undo, redo, selected: latest(state.selected) });
   return byKey.get(key) ?? null;
 }
 
@@ -47,6 +47,7 @@ let lastEdit = Promise.resolve();
  * what is selected by then. `done` gets the item that results.
  */
 function edit(item, request, done = () => {}) {
+  const seenFailure = state.failure; // One that comes later must stay in sight, even if this edit is saved.
   update({ unsaved: state.unsaved + 1 });
   lastEdit = lastEdit.then(async () => {
     const edited = item ? latest(item) : state.selected;
@@ -55,6 +56,7 @@ function edit(item, request, done = () => {}) {
       if (!body) return;
       const answer = await (await ask("edit", { ...body, revision: state.revision })).json();
       const result = adopt(answer, body.key && edited);
+      if (state.failure === seenFailure) update({ failure: null });
       say(answer.summary);
       done(result);
     } catch (error) {
