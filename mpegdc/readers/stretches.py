@@ -8,7 +8,7 @@ Only the pixels that stand in for damaged ones can differ, since FFmpeg makes th
 """
 
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field
 from threading import Event
@@ -23,8 +23,8 @@ from mpegdc.readers.pictures import Reduced, Reducer
 
 Note = TypeVar("Note")
 
-# Each decoder holds several whole pictures.
-_MOST_THREADS, _MOST_THREADS_ON_HD = 4, 3
+# Each stretch that is read ahead has a decoder, which holds several whole pictures.
+_MOST_AHEAD, _MOST_AHEAD_ABOVE_720P = 4, 3
 # Each stretch costs a few frames decoded twice.
 _LEAST_PACKETS = 100
 # These bound the memory where key frames are rare.
@@ -44,7 +44,7 @@ class _Help(NamedTuple):
 
 @dataclass
 class _Stretch(Generic[Note]):
-    packets: list[tuple[Packet, Note]] = field(default_factory=list)
+    packets: deque[tuple[Packet, Note]] = field(default_factory=deque)
     size: int = 0
     help: Future[_Help | None] | None = None
     error: Error | None = None
@@ -93,8 +93,9 @@ class StretchDecoder:
         self._context = context
         self._new_context, self._new_reducer = new_context, new_reducer
         self._reduce = new_reducer()
-        self._threads = min(threads, _MOST_THREADS if context.width * context.height < 1 << 20 else _MOST_THREADS_ON_HD)
-        self._pool = ThreadPoolExecutor(self._threads, thread_name_prefix="mpegdc")
+        most = _MOST_AHEAD if context.width * context.height < 1 << 20 else _MOST_AHEAD_ABOVE_720P
+        self._ahead = min(threads + 1, most)  # One is ready for the first thread that is done.
+        self._pool = ThreadPoolExecutor(min(threads, most), thread_name_prefix="mpegdc")
         self._closed = Event()
         self._disagreements = 0
         self._offered: deque[list[Reduced] | None] = deque()
@@ -111,25 +112,28 @@ class StretchDecoder:
             if queue and own and own[0].is_keyframe and self._disagreements < _MOST_DISAGREEMENTS:
                 stretch.help = self._pool.submit(self._decode_stretch, own, self._new_context(self._context))
             queue.append(stretch)
-            if len(queue) > self._threads + 1:
+            if len(queue) > self._ahead:
                 yield from self._enter(queue.popleft())
         while queue:
             yield from self._enter(queue.popleft())
 
-    def decode(self, packet: "Packet | None") -> Sequence[av.VideoFrame | Reduced]:
+    def decode(self, packet: "Packet | None") -> list[Reduced]:
         if not self._offered:
-            return self._context.decode(packet)
+            return self._decode_here(packet)
         offered = self._offered.popleft()
         if self._has_agreed:
             assert offered is not None
             return offered
-        frames = [self._reduce(frame) for frame in self._context.decode(packet)]
+        frames = self._decode_here(packet)
         self._compare(frames, offered)
         return frames
 
     def close(self) -> None:
         self._closed.set()
         self._pool.shutdown(cancel_futures=True)
+
+    def _decode_here(self, packet: "Packet | None") -> list[Reduced]:
+        return [self._reduce(frame) for frame in self._context.decode(packet)]
 
     def _enter(self, stretch: _Stretch[Note]) -> Iterator[tuple[Packet, Note]]:
         if stretch.help and (given := stretch.help.result()):
@@ -138,7 +142,8 @@ class StretchDecoder:
             self._overlap, self._key_is_out, self._has_agreed = 0, False, False
             del given
         stretch.help = None
-        yield from stretch.packets
+        while stretch.packets:  # A note that stayed here would keep its frame alive.
+            yield stretch.packets.popleft()
         self._offered_context = self._context  # One that was not taken is freed.
         if stretch.error:
             raise stretch.error

@@ -1,9 +1,11 @@
 """H.264 on several threads gives what one thread gives."""
 
+import gc
 import io
 import random
 import threading
 
+import av
 import numpy as np
 import pytest
 from edited_videos import Pipe, overwritten, packet_places, remuxed
@@ -121,6 +123,18 @@ def test_closing_early_leaves_no_thread(taken):
         next(iter(video))
         assert set(threading.enumerate()) - before
     assert not set(threading.enumerate()) - before
+
+
+def test_whole_frames_do_not_pile_up():
+    def frames_alive():
+        gc.collect()
+        return sum(type(each) is av.VideoFrame for each in gc.get_objects())
+
+    data = h264()
+    before = frames_alive()
+    with mpegdc.open(io.BytesIO(data), threads=2, batch_size=FRAMES // 3) as video:
+        next(iter(video))
+        assert frames_alive() - before < 16
 
 
 def test_a_pipe_is_not_read_ahead(taken):
