@@ -159,6 +159,8 @@ class Decoder:
         is_cut_off = False
         packets = self._packets()
         for self._serial, (packet, entry) in enumerate(packets):
+            if container.codec == "hevc" and packet.is_keyframe:
+                self._context.flags |= _OUTPUT_CORRUPT  # Or newer FFmpeg drops all that leans on a lost picture.
             is_cut_off = packet.is_corrupt
             if packet.is_corrupt or entry.follows_break:
                 self._note_damage()
@@ -233,8 +235,6 @@ class Decoder:
             serial = self._serial if frame.pts is None else frame.pts
             if not self._started:
                 self._started, self._first_shown = True, serial
-                if self._container.codec == "hevc":  # Or newer FFmpeg drops all that leans on a lost picture.
-                    self._context.flags |= _OUTPUT_CORRUPT
             self._may_pair_fields |= self._container.codec == "h264" and bool(frame.interlaced_frame)
             if self._pending:
                 yield from self._unanswered(serial, entry.stamp, is_key=bool(frame.key_frame))

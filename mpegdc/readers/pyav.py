@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from mpegdc.limits import check_picture_size
 from mpegdc.readers.batch import Batch, MacroblockType
+from mpegdc.readers.blank_frames import without_blanks
 from mpegdc.readers.container import Container
 from mpegdc.readers.decoding import Decoded, Decoder
 from mpegdc.readers.engine import BatchSize, LossFinder, Needs, empty_batch, frames_per_batch
@@ -62,7 +63,8 @@ class PyAVEngine:
         self.start = container.start
         self.audit: LossFinder | None = container.audit
         self._stamps_per_frame = float(1 / (rate * container.time_base))
-        self._frames = _with_stand_ins(with_lost_frames(chain([first], frames), self._stamps_per_frame))
+        frames = with_lost_frames(chain([first], frames), self._stamps_per_frame)
+        self._frames = _with_stand_ins(without_blanks(frames, self._reduced) if container.codec == "hevc" else frames)
         self._orientation = orientation_of(first.frame)
         self._timecode = container.timecode
         if not self._timecode and decoder.headers and first.place is not None:

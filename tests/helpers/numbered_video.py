@@ -1,6 +1,7 @@
 """Videos in which each picture shows its own number and the sound tells the time, and analyses made to order."""
 
 from fractions import Fraction
+from functools import cache
 
 import av
 import numpy as np
@@ -53,13 +54,16 @@ def analysis_with(path, transitions=(), *, engine="auto", start=0, end=None):
     )
 
 
+@cache
 def picture(number):
     """Stripes that spell the number in binary, over a texture that slides right, which only true references restore."""
     stripes = np.repeat((number >> np.arange(BITS)) & 1, WIDTH // BITS) * 160 + 40
     texture = np.kron(np.random.default_rng(0).integers(40, 200, (HEIGHT // 4, WIDTH // 4)), np.ones((4, 4), int))
     grey = np.roll(texture, 2 * number, axis=1)
     grey[: HEIGHT // 3] = stripes
-    return grey.astype(np.uint8)
+    grey = grey.astype(np.uint8)
+    grey.flags.writeable = False
+    return grey
 
 
 def number_of(frame):

@@ -102,6 +102,26 @@ def test_packets_that_lean_on_a_refused_one_keep_their_places(threads):
     assert times_of(analysis) == STEADY
 
 
+def long_hevc():
+    return video("mp4", "libx265", **{"x265-params": "keyint=999:scenecut=0:b-adapt=0:pools=none:log-level=none"})
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_hevc_is_decoded_on_after_a_lost_reference(threads):
+    data = long_hevc()
+    places = packet_places(data)
+    analysis = assert_warns(overwritten(data, places[2], places[3], b"\xff"), threads=threads)
+    assert (sum(map(len, analysis.lost)), cuts_of(analysis)) == (1, CUTS)
+
+
+def test_the_grey_that_stands_in_for_a_lost_reference_is_no_transition():
+    data = long_hevc()
+    places = packet_places(data)
+    analysis = assert_warns(overwritten(data, places[9], places[10], b"\xff"))
+    *early, last = cuts_of(analysis)
+    assert (len(early) <= 1, last) == (True, 48)
+
+
 def test_a_refused_first_picture():
     data = video("mp4", "libx264")
     places = packet_places(data)

@@ -19,6 +19,7 @@ _REACH_BACK, _REACH_AHEAD = 320, 55
 _ECHO = 20
 """A transition whose own pictures are damaged shows again at the next I frame, within about so many frames."""
 _LONG_LOSS = 12
+_MARGIN = 2
 _OPEN = 1 << 62
 
 
@@ -56,13 +57,15 @@ class _Stretch:
 
         Nothing sound of the new shot is there to compare with. But an I frame out of its turn is the encoder's own cut.
         """
-        if not (
-            self.before < last_post <= self.last_damaged + 1 + _REORDERED and pre < self.after <= post + _REORDERED
-        ):
-            return False
-        if last_post >= self.after:
-            return False
-        return len(self.keys) < 2 or (self.after - self.keys[1]) % (self.keys[1] - self.keys[0]) == 0
+        cut_was_damaged = self.before < last_post <= self.last_damaged + 1 + _REORDERED and last_post < self.after
+        is_at_the_end = pre < self.after <= post + _REORDERED
+        return cut_was_damaged and is_at_the_end and self._ends_on_a_regular_key()
+
+    def _ends_on_a_regular_key(self) -> bool:
+        if len(self.keys) < 2:
+            return True
+        earlier, latest = self.keys
+        return (self.after - latest) % (latest - earlier) == 0
 
 
 class DamageGuard:
@@ -110,18 +113,21 @@ class DamageGuard:
         pre, post = candidate.pre, candidate.post
         if pre < self._first_sound and post <= self._first_sound + 1:
             return False
-        for stretch in self._spoilt:
-            before, after = stretch.before, stretch.after
-            if before < post and pre < after:
-                if before < self._last_post and pre - self._last_post < _ECHO:
-                    return False
-                if stretch.only_heals(pre, post, self._last_post):
-                    return False
-                sound_pre = min(before, pre) if before >= pre - _REACH_BACK else pre
-                sound_post = max(after, post) if after <= post + _REACH_AHEAD else post
-                for first, last in ((pre, post), (pre - 2, post + 2), (sound_pre, sound_post)):
-                    earlier, later = (history.thumbnails(n, n + 1)[0] for n in (first, last))
-                    if not _are_different_shots(earlier, later, far_apart=stretch.lost >= _LONG_LOSS):
-                        return False
+        touched = (stretch for stretch in self._spoilt if stretch.before < post and pre < stretch.after)
+        if not all(self._is_plain(pre, post, stretch, history) for stretch in touched):
+            return False
         self._last_post = post
+        return True
+
+    def _is_plain(self, pre: int, post: int, stretch: _Stretch, history: History) -> bool:
+        """Whether a change among spoilt frames is one of scene, even between the sound frames around them."""
+        is_echo = stretch.before < self._last_post and pre - self._last_post < _ECHO
+        if is_echo or stretch.only_heals(pre, post, self._last_post):
+            return False
+        sound_pre = min(stretch.before, pre) if stretch.before >= pre - _REACH_BACK else pre
+        sound_post = max(stretch.after, post) if stretch.after <= post + _REACH_AHEAD else post
+        for pair in ((pre, post), (pre - _MARGIN, post + _MARGIN), (sound_pre, sound_post)):
+            earlier, later = (history.thumbnails(frame, frame + 1)[0] for frame in pair)
+            if not _are_different_shots(earlier, later, far_apart=stretch.lost >= _LONG_LOSS):
+                return False
         return True
