@@ -25,6 +25,7 @@ Numbered = tuple[int, av.VideoFrame]
 
 _TRIAL_FRAMES = 12
 _DISPUTED_FRAMES = 250
+_MOST_OVERTAKING = 8
 # A start in mid-GOP and reordering put a frame's packet later than its number; a frame may also take two packets.
 _SPARE_PACKETS = 1000
 
@@ -33,6 +34,16 @@ def check_length(path: str, frames: int, analysis: Analysis) -> None:
     """Refuse a video that is too short for the analysis. Over the last frames of a damaged one, engines may differ."""
     if frames < (max(analysis.start + 1, analysis.end - _DISPUTED_FRAMES) if analysis.warnings else analysis.end):
         raise FormatError(f"{path}: has {frames} frames, but the result has {analysis.end}: it is of another video")
+
+
+def _awaiting(targets: deque[int], frames: Iterator[Numbered]) -> Iterator[Numbered]:
+    """Holds back frames that overtake the next target, as they do once a decoder has lost a reference picture."""
+    held: dict[int, av.VideoFrame] = {}
+    for number, frame in frames:
+        held[number] = frame
+        while held and ((earliest := min(held)) <= targets[0] or len(held) > _MOST_OVERTAKING):
+            yield earliest, held.pop(earliest)
+    yield from sorted(held.items())
 
 
 class Footage:
@@ -135,7 +146,7 @@ class Footage:
         if wanted and self.can_seek:
             targets = deque(self.index.stand_ins(wanted).tolist())
             last = None
-            for number, last in self._decode_only(targets):
+            for number, last in _awaiting(targets, self._decode_only(targets)):
                 # Other codecs have key frames from which decoding takes a while to come right, or never does.
                 if not self._survey.is_mpeg and (number > targets[0] or last.is_corrupt):
                     break

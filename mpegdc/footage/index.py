@@ -20,8 +20,9 @@ Integers = NDArray[np.int64]
 
 _SEQUENCE, _GROUP, _PICTURE = b"\0\0\1\xb3", b"\0\0\1\xb8", b"\0\0\1\0"
 _I, _P, _B, _NO_PICTURE = b"IPB?"
+_REORDERED = 8
 # From where a frame's packet should be, nearest first: damage reorders a few, and makes an engine pass over more.
-_DETOURS = sorted(range(-8, 256), key=abs)
+_DETOURS = sorted(range(-_REORDERED, 256), key=abs)
 _CONFIRMING_FRAMES = 3
 
 
@@ -120,6 +121,11 @@ class Survey:
                 place, run = expected + detour, _CONFIRMING_FRAMES if detour else 1
                 if place >= 0 and packets[place : place + run] == frames[number : number + run] and free[place]:
                     return place
+            # Around a lost reference picture, the order of the others is upset.
+            nearby = range(max(expected - _REORDERED, 0), min(expected + _REORDERED + 1, len(packets)))
+            same = [place for place in nearby if free[place] and packets[place] == frames[number]]
+            if len(same) == 1:
+                return same[0]
             # Where a picture is damaged, the engine and the demuxer may disagree on its end.
             similar = expected < len(packets) and free[expected] and packets[expected][0] == frames[number][0]
             return expected if similar else None

@@ -232,6 +232,8 @@ class Decoder:
             entry = Decoded() if frame.pts is None else self._pending.pop(frame.pts, None)
             if entry is None:  # A repeat of ours, or so late that it has been counted as lost.
                 continue
+            if not self._started and self._container.codec == "hevc" and frame.is_corrupt and not frame.key_frame:
+                continue  # It leans on a picture from before the recording, and came only by our asking.
             serial = self._serial if frame.pts is None else frame.pts
             if not self._started:
                 self._started, self._first_shown = True, serial

@@ -74,7 +74,8 @@ class Feed:
         if source.size is None:
             tail = b"".join(self._tail)
             first = position - (resume - len(tail))
-            return bytes(min(max(-first, 0), count)) + tail[max(first, 0) : max(first + count, 0)]
+            forgotten = min(max(-first, 0), count)
+            return bytes(forgotten) + tail[max(first, 0) : max(first + count, 0)]
         source.seek(position)
         data = source.peek(count)
         source.seek(resume)

@@ -2,7 +2,6 @@
 
 from collections import deque
 from collections.abc import Iterable, Iterator
-from itertools import chain, repeat
 
 from mpegdc.limits import MAX_LOST_RUN
 from mpegdc.readers.decoding import Decoded
@@ -39,37 +38,51 @@ def _bring_forward(window: deque[Decoded], place: float) -> None:
         window.appendleft(earliest)
 
 
+def _windows(frames: Iterable[Decoded]) -> Iterator[deque[Decoded]]:
+    """The next few frames, again and again. The caller takes the first out each time."""
+    window: deque[Decoded] = deque()
+    for frame in frames:
+        window.append(frame)
+        if len(window) == _LOOKAHEAD:
+            yield window
+    while window:
+        yield window
+
+
+def _gaps(window: deque[Decoded], expected: float) -> list[int]:
+    """How many frames are missing before the first, going by the place of each frame that has one."""
+    return [round(frame.place - ahead - expected) for ahead, frame in enumerate(window) if frame.place is not None]
+
+
 def _with_gaps_filled(frames: Iterable[Decoded]) -> Iterator[Decoded]:
     """A gap counts only next to damage, and only if the frames after it agree.
 
     So one wrong number shifts nothing, and neither does a variable frame rate.
     """
-    window: deque[Decoded] = deque()
     expected: float | None = None
     budget = MAX_LOST_RUN  # Grows with the real frames, so a tiny file cannot demand many.
-    for arrived in chain(frames, repeat(None, _LOOKAHEAD)):
-        if arrived is not None:
-            window.append(arrived)
-        if not window or (arrived is not None and len(window) < _LOOKAHEAD):
-            continue
-        if expected is not None and window[0].place != expected and any(frame.suspect for frame in window):
+    for window in _windows(frames):
+        is_in_doubt = window[0].place != expected and any(frame.suspect for frame in window)
+        if expected is not None and is_in_doubt:
             _bring_forward(window, expected)
-        current = window[0].place
-        if expected is None or current is None or current == expected or not any(f.suspect for f in window):
-            expected = expected if current is None else current
+        first = window[0]
+        if first.place is None or first.place == expected:
+            pass
+        elif expected is None or not is_in_doubt:
+            expected = first.place
         else:
-            places = [frame.place for frame in window]
-            gaps = [round(at - ahead - expected) for ahead, at in enumerate(places) if at is not None]
-            agreed = len(set(gaps)) < len(gaps)
-            if agreed and 0 < min(gaps) <= min(budget, MAX_LOST_RUN):
+            gaps = _gaps(window, expected)
+            some_agree = len(set(gaps)) < len(gaps)
+            if some_agree and 0 < min(gaps) <= min(budget, MAX_LOST_RUN):
                 yield from (Decoded(damaged=True) for _ in range(min(gaps)))
                 budget -= min(gaps)
                 expected += min(gaps)
-            elif len(gaps) > 1 and min(gaps) > 0:
-                window[0].damaged |= window[0].follows_break
-                expected = current
+            elif len(gaps) > 1 and min(gaps) > 0:  # Too long or too unclear to fill.
+                first.damaged |= first.follows_break
+                expected = first.place
             elif len(gaps) > 1 and max(gaps) < 0:
                 expected += max(gaps)  # Not by this frame's own place, which may be the one that is wrong.
         yield window.popleft()
         budget += 1
-        expected = None if expected is None else expected + 1
+        if expected is not None:
+            expected += 1

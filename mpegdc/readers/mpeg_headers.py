@@ -26,13 +26,39 @@ class Picture(NamedTuple):
     splice: int
 
 
+class _Group(NamedTuple):
+    """A group header's time code, and the place in display order at which its group starts."""
+
+    start: int
+    drop_frame: bool
+    has_marker: bool
+    minutes: int
+    seconds: int
+    frames: int
+
+    @classmethod
+    def from_bits(cls, start: int, bits: int) -> "_Group":
+        return cls(
+            start,
+            drop_frame=bool(bits >> 31),
+            has_marker=bool(bits >> 19 & 1),
+            minutes=60 * (bits >> 26 & 31) + (bits >> 20 & 63),
+            seconds=bits >> 13 & 63,
+            frames=bits >> 7 & 63,
+        )
+
+
+def _unwrapped(temporal_reference: int, *, near: int) -> int:
+    half = _REFERENCE_PERIOD // 2
+    return near + (temporal_reference - near + half) % _REFERENCE_PERIOD - half
+
+
 class HeaderReader:
     """Follows a stream packet by packet.
 
     Attributes:
         size: That of the latest sequence header.
         low_delay: Whether temporal references may skip.
-        first_groups: The first few group headers, each with the place at which it starts.
     """
 
     def __init__(self, extradata: bytes) -> None:
@@ -42,7 +68,7 @@ class HeaderReader:
         self._group_start = 0
         self._group_length = 0
         self._links_were_whole = False
-        self.first_groups: list[tuple[int, int]] = []
+        self._first_groups: list[_Group] = []
         self._read_sequence(extradata, len(extradata))
 
     def _read_sequence(self, data: bytes, end: int) -> None:
@@ -71,32 +97,29 @@ class HeaderReader:
             flags = int.from_bytes(group[1], "big")
             is_splice = self._links_were_whole and bool(flags & _BROKEN_LINK)  # Some encoders flag every group.
             self._links_were_whole = not flags & _BROKEN_LINK
-            if len(self.first_groups) < _KEPT_GROUPS:
-                self.first_groups.append((self._group_start, flags))
+            if len(self._first_groups) < _KEPT_GROUPS:
+                self._first_groups.append(_Group.from_bits(self._group_start, flags))
         if header is None:
             return None
         bits = int.from_bytes(header[1], "big")
-        half = _REFERENCE_PERIOD // 2
-        reference = self._group_length + ((bits >> 6) - self._group_length + half) % _REFERENCE_PERIOD - half
+        temporal_reference, kind = bits >> 6, "?IPBD???"[bits >> 3 & 7]
+        reference = _unwrapped(temporal_reference, near=self._group_length)
         if reference <= self._group_length + _MAX_MISSING_IN_GROUP:
             self._group_length = max(self._group_length, reference + 1)
         extension = _PICTURE_EXTENSION.search(data, header.end(), header.end() + 32)
         fields = self._fields(extension[1][0]) if extension else 2
-        kind = "?IPBD???"[bits >> 3 & 7]
-        spoilt = 0 if flags & _CLOSED_GROUP else min(bits >> 6, _MAX_MISSING_IN_GROUP)
+        spoilt = 0 if flags & _CLOSED_GROUP else min(temporal_reference, _MAX_MISSING_IN_GROUP)
         return Picture(kind, self._group_start + reference, fields, 1 + spoilt if is_splice and kind == "I" else 0)
 
     def timecode(self, place: int, rate: Fraction) -> str | None:
         """Of an early picture, if its group has a time code."""
-        start, flags = next((group for group in reversed(self.first_groups) if group[0] <= place), (0, 0))
-        drop_frame, has_marker = bool(flags >> 31), flags >> 19 & 1
-        minutes = 60 * (flags >> 26 & 31) + (flags >> 20 & 63)
+        group = next((group for group in reversed(self._first_groups) if group.start <= place), None)
+        if group is None or not group.has_marker:
+            return None
         nominal = round(rate)
-        dropped = nominal // 15 * (minutes - minutes // 10) if drop_frame else 0
-        frames = nominal * (60 * minutes + (flags >> 13 & 63)) + (flags >> 7 & 63) - dropped
-        return (
-            timecode_label(frames + place - start, rate, drop_frame=drop_frame) if has_marker and frames > 0 else None
-        )
+        dropped = nominal // 15 * (group.minutes - group.minutes // 10) if group.drop_frame else 0
+        frames = nominal * (60 * group.minutes + group.seconds) + group.frames - dropped
+        return timecode_label(frames + place - group.start, rate, drop_frame=group.drop_frame) if frames > 0 else None
 
     def _fields(self, flags: int) -> int:
         if not flags & _REPEAT_FIRST_FIELD:

@@ -37,8 +37,10 @@ def video_starts(data: bytes) -> Iterator[tuple[int, int]]:
     while (found := data.find(_VIDEO_START, found + 1)) >= 0:
         at = found
         while (at := data.rfind(b"\x47", max(found - _PACKET_BYTES, 0), at)) >= 0:
-            header_bytes = 4 + (1 + data[at + 4] if data[at + 3] & 0x20 else 0)
-            if data[at + 1] & 0xC0 == 0x40 and at + header_bytes == found:
+            has_adaptation_field = data[at + 3] & 0x20
+            header_bytes = 4 + (1 + data[at + 4] if has_adaptation_field else 0)
+            starts_unit_without_error = data[at + 1] & 0xC0 == 0x40
+            if starts_unit_without_error and at + header_bytes == found:
                 yield at, (data[at + 1] & 0x1F) << 8 | data[at + 2]
                 break
 

@@ -75,16 +75,29 @@ class Start(NamedTuple):
         if video is None:
             return cls(None, min(others, default=None))
         leads = ((video - other) % _WRAP_SECONDS for other in others)
-        return cls(video, video - max((lead for lead in leads if lead < _WRAP_SECONDS / 2), default=0))
+        on_the_same_clock = (lead for lead in leads if lead <= Stamps.BROADCAST.longest_pause)
+        return cls(video, video - max(on_the_same_clock, default=0))
 
     def since(self, time: Fraction) -> Fraction:
         """Seconds from the file's start to a time on such a clock."""
         return (time - (self.file or 0)) % _WRAP_SECONDS
 
 
+class _Reading(NamedTuple):
+    """A timestamp in the clock's ticks, and the nominal time to its frame from an earlier one."""
+
+    time: int
+    distance: int
+
+
+def _plausible(rate: Fraction | None) -> Fraction | None:
+    """A higher one is only a container's time base."""
+    return rate if rate and rate < 1000 else None
+
+
 def frame_rate(of_stream: Fraction | None, of_container: Fraction | None, stamps: Stamps, *, is_mpeg: bool) -> Fraction:
     """The nominal rate. A container may play the pictures at another than their own headers state."""
-    of_stream, of_container = (rate if rate and rate < 1000 else None for rate in (of_stream, of_container))
+    of_stream, of_container = _plausible(of_stream), _plausible(of_container)
     if not of_stream or not of_container:
         return of_stream or of_container or _USUAL_FRAME_RATE
     ratio = of_container / of_stream
@@ -137,6 +150,7 @@ class Clock:
         self._tolerance = min(max(int((resolution or stamp_base) * per_second), per_second // 1000), self.field // 2)
         self._longest_pause = stamps.longest_pause * per_second
         self._strays = 0
+        self._farthest_stray = 2 * self.field * _STRAY_FRAMES
         self._now = 0
         self._origin: int | None = None  # What the timestamps read at our time 0, going by the latest of them.
         self._coming: Iterator[Stamped] = iter(())
@@ -147,7 +161,8 @@ class Clock:
         """Seconds from the file's start to frame 0."""
         if self.first_time is None:
             return Fraction(0)
-        from_video, from_file = ((self.first_time - (self.first_time if at is None else at)) for at in start)
+        from_video = Fraction(0) if start.video is None else self.first_time - start.video
+        from_file = Fraction(0) if start.file is None else self.first_time - start.file
         offset = from_file
         if self._stamps is Stamps.BROADCAST:
             # FFmpeg counts from the video if it reads that alone. So do we where earlier sound goes with pictures that
@@ -190,7 +205,9 @@ class Clock:
             if stamped is None:
                 return None
             if self._stamps is Stamps.FILE:  # The container's rate allows for frames that are repeated whole.
-                stamped.batch.durations[stamped.batch.durations > 3 * self.field + 1] = 2 * self.field
+                durations = stamped.batch.durations
+                is_repeated = durations > 3 * self.field + 1
+                durations[is_repeated] = 2 * self.field
             self._waiting.append(stamped)
         return self._waiting[place]
 
@@ -198,7 +215,10 @@ class Clock:
         return stamp * self._stamp_ticks.numerator // self._stamp_ticks.denominator
 
     def _allowance(self) -> int:
-        return self._tolerance + (2 * _STRAY_FRAMES * self.field if self._strays >= _FORGIVEN_STRAYS else 0)
+        """How far a timestamp may be from the nominal time and still be taken for it."""
+        if self._strays < _FORGIVEN_STRAYS:
+            return self._tolerance
+        return self._tolerance + self._farthest_stray
 
     def _on_grid(self, duration: int) -> int:
         nearest = (duration + self.field // 2) // self.field * self.field
@@ -213,18 +233,18 @@ class Clock:
                 yield int(stamped.stamps[index]), int(stamped.batch.durations[index])
             first = max(first - len(stamped.stamps), 0)
 
-    def _stamps_from(self, first: int) -> Iterator[tuple[int, int]]:
-        """The next few timestamps in our ticks, each with the nominal time from frame `first` to its own."""
+    def _stamps_from(self, first: int) -> Iterator[_Reading]:
+        """The next few timestamps, with their distances from frame `first`."""
         distance = 0
         for stamp, duration in islice(self._frames_from(first), _WITNESS_FRAMES):
             if stamp != NO_STAMP:
-                yield self._ticks(stamp), distance
+                yield _Reading(self._ticks(stamp), distance)
             distance += duration
 
     def _follow_stamps(self, current: Stamped) -> None:
         """Each frame lasts until the next one's timestamp."""
         if self._now == 0 and (first := next(self._stamps_from(0), None)):
-            self._origin = first[0] - first[1]
+            self._origin = first.time - first.distance
             self.first_time = self._origin * self.time_base
         following = self._look_at(1)
         next_stamps = np.append(current.stamps[1:], NO_STAMP if following is None else following.stamps[0])
@@ -237,13 +257,17 @@ class Clock:
             self._origin = self._ticks(int(stamps[0])) - int(ends[0])
         origins = stamps * float(self._stamp_ticks) - ends  # What each timestamp says of our time 0.
         added = index = 0
-        while (departs := np.abs(origins[index:] - float(self._origin + added)) > self._allowance()).any():
+        while True:
+            departs = np.abs(origins[index:] - float(self._origin + added)) > self._allowance()
+            if not departs.any():
+                return
             index += int(departs.argmax())
-            frame, nominal = int(frames[index]), int(durations[frames[index]])
+            frame = int(frames[index])
             lateness = self._ticks(int(stamps[index])) - self._origin - int(ends[index]) - added
             if abs(lateness) > self._allowance():
-                durations[frame] = duration = self._duration(frame, nominal, lateness)
-                added += duration - nominal
+                nominal = int(durations[frame])
+                durations[frame] = self._duration(frame, nominal, lateness)
+                added += int(durations[frame]) - nominal
             index += 1
 
     def _duration(self, frame: int, nominal: int, lateness: int) -> int:
@@ -251,20 +275,23 @@ class Clock:
         assert self._origin is not None
         stated = nominal + lateness
         is_possible = 0 < stated <= self._longest_pause
-        (claim, _), *witnesses = islice(self._stamps_from(frame + 1), 1 + _WITNESSES)
-        for stamp, distance in witnesses:
-            is_out_of_order = claim - stated - self._tolerance <= stamp < claim
-            its_lateness = lateness + stamp - distance - claim
+        claim, *witnesses = islice(self._stamps_from(frame + 1), 1 + _WITNESSES)
+        frame_start = claim.time - stated
+        for witness in witnesses:
+            its_lateness = lateness + (witness.time - witness.distance - claim.time)
             if self._stamps_stray and abs(lateness) >= self.field:
                 disagrees = its_lateness < lateness - self.field if lateness > 0 else its_lateness > -self.field
-                self._strays += disagrees and abs(lateness) <= 2 * _STRAY_FRAMES * self.field
+                if disagrees and abs(lateness) <= self._farthest_stray:
+                    self._strays += 1
             else:
                 disagrees = not is_possible and abs(its_lateness) < self.field
+            is_out_of_order = frame_start - self._tolerance <= witness.time < claim.time
             if is_out_of_order or disagrees:
                 return nominal
         if is_possible:
             return self._on_grid(stated)
-        if self._stamps is Stamps.FILE and -2 * self.field < stated <= 0 and any(at > claim for at, _ in witnesses):
-            return 2 * self._tolerance + 1  # Two frames share a time, and the later ones keep theirs.
-        self._origin += lateness
+        shares_its_time = self._stamps is Stamps.FILE and -2 * self.field < stated <= 0
+        if shares_its_time and any(witness.time > claim.time for witness in witnesses):
+            return 2 * self._tolerance + 1  # As short as can be told, so that the later frames keep their times.
+        self._origin += lateness  # The clock has jumped.
         return nominal

@@ -98,8 +98,8 @@ class Video:
             self._frames += len(batch)
             self.splices = []
             for index in frames.splices.nonzero()[0].tolist():
-                key = batch.start + index
-                self.splices.append(Splice(key + 1 - int(frames.splices[index]), key))
+                key, spoilt_frames = batch.start + index, int(frames.splices[index]) - 1
+                self.splices.append(Splice(key - spoilt_frames, key))
             if batch.damage.any():
                 if self._strict:
                     self.close()

@@ -7,6 +7,7 @@ import os
 import random
 from contextlib import suppress
 from dataclasses import replace
+from itertools import accumulate
 from typing import NamedTuple
 
 import av
@@ -18,6 +19,8 @@ import mpegdc
 from mpegdc.cli import main
 
 DRAWS = int(os.environ.get("MPEGDC_DRAWS", "40"))
+# A lost reference picture upsets the order; HEVC starts in mid-group.
+ONCE_WRONG = (91, 94, 169, 311)
 # Matroska and FLV count in milliseconds, and a time is the difference of two stamps.
 TOLERANCE = 0.0015
 # These stamp only some frames, or only in the order of decoding.
@@ -120,8 +123,18 @@ def files_of(command, result, *options):
     return sorted(folder.iterdir())
 
 
-def check_footage(drawn, expected, analysis, result):
+def came_too_late(shown):
+    """The frames that the decoder gave only after later ones. As the manual says, they may count as lost."""
+    timed = [frame for frame in shown if frame.time is not None]
+    latest = accumulate((frame.time for frame in timed), max)
+    return {frame for frame, time in zip(timed, latest, strict=True) if frame.time < time}
+
+
+def check_footage(drawn, shown, expected, analysis, result):
+    late = came_too_late(shown)
+    given_up = {index for lost in analysis.lost for index in lost if expected.get(index) in late}
     numbers = {index: frame.number for index, frame in expected.items() if frame.number is not None}
+    numbers = {index: number for index, number in numbers.items() if index not in given_up}
     shots = [range(shot.start, shot.end) for shot in analysis.shots]
 
     for shot, file in zip(shots, files_of("thumbnails", result), strict=True):
@@ -139,7 +152,7 @@ def check_footage(drawn, expected, analysis, result):
             assert [number for number in numbers_in(file) if number in wanted] == wanted
 
 
-@pytest.mark.parametrize("seed", range(DRAWS))
+@pytest.mark.parametrize("seed", sorted({*range(DRAWS), *ONCE_WRONG}))
 def test_a_drawn_video_agrees_with_a_plain_decode(tmp_path, seed):
     drawn, chance = draw(seed), random.Random(-seed)
     print(drawn, "durations", sorted(set(drawn.durations)))
@@ -158,4 +171,4 @@ def test_a_drawn_video_agrees_with_a_plain_decode(tmp_path, seed):
     cuts = sorted(chance.sample(range(1, analysis.frames), 2))
     analysis = replace(analysis, transitions=[mpegdc.Transition("cut", cut - 1, cut) for cut in cuts], flashes=[])
     analysis.save(tmp_path / "result.json")
-    check_footage(drawn, expected, analysis, tmp_path / "result.json")
+    check_footage(drawn, shown, expected, analysis, tmp_path / "result.json")
