@@ -69,7 +69,7 @@ def run(arguments: argparse.Namespace) -> int:
 def _review_path(arguments: argparse.Namespace) -> str:
     from mpegdc.readers.image_names import is_pattern
 
-    file: str = arguments.file
+    file = options.files(arguments)[0]
     path: str | None = arguments.output
     if path is None and (file == "-" or is_pattern(file) or (os.path.exists(file) and not os.path.isfile(file))):
         raise OptionError(f"{'standard input' if file == '-' else file}: give -o a file in which to save the review")
@@ -94,9 +94,12 @@ def _resuming(arguments: argparse.Namespace, path: str) -> argparse.Namespace:
     if not is_saved(path):
         raise OptionError(f"{path}: is no saved result, and will not be overwritten: {way_out}")
     video = arguments.video if is_stored(arguments) else arguments.file
-    source = load(path).source
-    if os.path.basename(source) != os.path.basename(video or load(arguments.file).source):
-        raise OptionError(f"{path}: is a review of {source}: {way_out}")
+    earlier = load(path)
+    if os.path.basename(earlier.source) != os.path.basename(video or load(arguments.file).source):
+        raise OptionError(f"{path}: is a review of {earlier.source}: {way_out}")
+    has_other_parts = video and len(earlier.parts[1:]) != len(arguments.more_files)
+    if has_other_parts or (arguments.video_stream != earlier.video_stream and not is_saved(arguments.file)):
+        raise OptionError(f"{path}: was begun with another --stream or --join: give the same, or {way_out}")
     for name in options.inputs(arguments):
         if not is_pattern(name) and os.path.exists(name) and os.path.getmtime(name) > os.path.getmtime(path):
             raise OptionError(f"{name}: is newer than its review: {way_out}, or give {path} as FILE to go on with it")

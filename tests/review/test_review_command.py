@@ -67,6 +67,8 @@ def test_it_overwrites_nothing_and_resumes_no_other_video(review):
         "demo.mpg -o notes.txt": "is no saved result",
         "demo.mpg -o -": "an ordinary file",
         "demo.m1v": "is a review of demo.mpg",
+        "demo.mpg --stream 1": "another --stream or --join",
+        "demo.mpg demo.m1v --join": "another --stream or --join",
         "demo.mpg": "is newer than its review",
         "-": "give -o",
         "missing/film.mpg": "film.mpg: no such file",
