@@ -23,7 +23,8 @@ _CODECS_WITH_VECTORS = {*MPEG_CODECS, "mpeg4", "h261", "h263", "h263p", "h264", 
 _CODECS_WITH_VECTORS |= {"msmpeg4v1", "msmpeg4v2", "msmpeg4v3", "wmv1", "wmv2"}
 
 # Which pictures can do without the loop filter, where block means need not be exact. Other decoders give no choice.
-_UNFILTERED = {"h264": "all", "hevc": "all"}
+# HEVC's filter includes offsets, and without them in its references the means drift by up to six levels.
+_UNFILTERED = {"h264": "all", "hevc": "noref"}
 _WHOLE_PICTURES = Needs(vectors=False)
 
 # These drop a picture whose reference is missing, and raise no error.

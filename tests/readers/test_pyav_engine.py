@@ -218,3 +218,12 @@ def test_detection_asks_only_for_what_it_uses(monkeypatch):
     assert np.array_equal(measured.motion, whole.motion)
     assert np.array_equal(measured.y, plain.y)
     assert 0 < np.abs(plain.y.astype(int) - whole.y).mean() < 1.5
+
+
+def test_detection_lets_no_reference_picture_of_hevc_drift(monkeypatch):
+    options = {"preset": "ultrafast", "x265-params": "sao=1:crf=35:pools=none:log-level=none"}
+    data = encoded("mp4", "libx265", size=(128, 96), **options)
+    whole, seen = read(data)[1], batch_seen_by_the_detector(data, monkeypatch)
+    anchors = whole.picture_type != "B"
+    assert anchors.sum() > 2
+    assert np.array_equal(seen.y[anchors], whole.y[anchors])
