@@ -287,7 +287,11 @@ def _copy_stamps(footage: Footage, index: FrameIndex, shot: range, span: range) 
         for later in (0, 1)
     )
     steps = np.arange(len(serials))
-    decoded = np.maximum.accumulate(np.sort(starts) - steps) + steps  # Strictly rising, as muxers demand.
+    # Decoding runs ahead by a number of packets, not by a time: a lead as long as a pause makes FFmpeg drop frames.
+    lead = int((np.argsort(starts, kind="stable") - steps).max())
+    before_first = starts.min() - (ends - starts).min() * np.arange(lead, 0, -1)
+    in_order = np.concatenate([before_first, np.sort(starts)])[: len(steps)]
+    decoded = np.maximum.accumulate(in_order - steps) + steps  # Strictly rising, as muxers demand.
     decoded -= (decoded - starts).max()
     return dict(
         zip(serials, zip(starts.tolist(), decoded.tolist(), (ends - starts).tolist(), strict=True), strict=True)
