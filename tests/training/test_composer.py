@@ -14,6 +14,7 @@ from mpegdc.errors import FormatError, OptionError
 from training.composer import HARD, PLAIN, TRICKY, Clip, Encoding, Library, compose, encode, find_clips, split_of
 from training.composer.__main__ import main
 from training.composer.blends import DISSOLVES
+from training.composer.disguises import STYLES as DISGUISES
 from training.composer.pixels import to_planes
 from training.composer.plan import FADES
 from training.composer.wipes import DIAGONAL, STRAIGHT, STYLES
@@ -64,7 +65,10 @@ def test_a_seed_decides_the_video():
     assert not np.array_equal(first.y, other.y)
 
 
-@pytest.mark.parametrize("style", sorted({"cut", "burst", "black", *FADES, *STYLES, *DISSOLVES} - {"cards"}))
+@pytest.mark.parametrize(
+    "style",
+    sorted({"cut", "burst", "black", *FADES, *STYLES, *DISSOLVES, *DISGUISES, "xfade"} - {"cards", "card-fade"}),
+)
 def test_nothing_changes_outside_the_labels_and_something_within_each(style):
     planes, labels = compose(Colours(), 3, 300, SIZE, only(style))
     changed = changes(planes)
@@ -73,7 +77,7 @@ def test_nothing_changes_outside_the_labels_and_something_within_each(style):
     assert all(changed & spanned([label]) for label in labels)
 
 
-@pytest.mark.parametrize("looks", [[], ["repeated"], ["telecine"], ["converted"], ["interlaced"]])
+@pytest.mark.parametrize("looks", [[], ["repeated"], ["telecine"], ["converted"], ["interlaced"], ["held"]])
 @pytest.mark.parametrize("style", ["burst", "linear", "fade", "push"])
 def test_labels_are_tight_at_any_cadence(style, looks):
     planes, labels = compose(Colours(), 4, 300, SIZE, only(style, extremes=0), looks=looks)
@@ -128,12 +132,28 @@ def test_an_event_changes_the_picture_and_is_no_transition(event):
     assert not np.array_equal(samples(quiet), samples(planes))
 
 
-@pytest.mark.parametrize("style", ["jump", "reframe", "return", "matched", "flash-cut"])
+@pytest.mark.parametrize("style", ["jump", "reframe", "return", "matched", "echo", "flash-cut"])
 def test_hard_cuts_can_be_seen(style):
     planes, labels = compose(DRAWN, 9, 400, SIZE, replace(only(style), shot_seconds=(0.8, 0.8)))
     cuts = [label.pre for label in labels if label.style == style]
     assert cuts
     assert np.abs(np.diff(samples(planes), axis=0))[cuts].mean(axis=1).min() > 1
+
+
+@pytest.mark.parametrize(("style", "effect"), [*DISGUISES.items(), ("swift-push", "push"), ("linear", None)])
+def test_a_label_names_its_effect(style, effect):
+    _, labels = compose(DRAWN, 9, 60, SIZE, only(style, extremes=0))
+    assert {label.effect for label in labels} == {effect}
+
+
+@pytest.mark.parametrize("look", ["telecine", "interlaced"])
+def test_some_cuts_fall_between_the_fields_of_a_frame(look):
+    planes, labels = compose(Colours(), 4, 300, SIZE, only("cut"), looks=[look])
+    woven = [label.pre + 1 for label in labels if label.style == "fields"]
+    assert woven
+    for frame in woven:
+        assert np.array_equal(planes.y[frame, ::2], planes.y[frame - 1, ::2])
+        assert np.array_equal(planes.y[frame, 1::2], planes.y[frame + 1, 1::2])
 
 
 def test_an_invisible_jump_becomes_a_plain_cut():
@@ -150,7 +170,7 @@ def test_clips_of_one_source_are_never_joined():
 
 @pytest.mark.parametrize("frames", [1, 2, 7, 33, 250])
 def test_any_length_gives_ordered_labels_within_the_video(frames):
-    style = replace(HARD, looks=dict.fromkeys(HARD.looks, 0.3))
+    style = replace(TRICKY, looks=dict.fromkeys(TRICKY.looks, 0.3))
     for seed in range(8):
         planes, labels = compose(DRAWN, seed, frames, (32, 36), style, rate=(12, 25, 30, 60)[seed % 4])
         assert [plane.shape for plane in planes] == [(frames, 36, 32), (frames, 18, 16), (frames, 18, 16)]

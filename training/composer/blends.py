@@ -22,31 +22,9 @@ from training.composer.pixels import (
 )
 
 DISSOLVES = ("linear", "eased", "additive", "dithered", "light", "zoom", "blur", "cards", "blended", "fields")
-DISSOLVES += ("burn", "smear", "uneven")
+DISSOLVES += ("uneven", "brief")
 GAMMA = 2.2
 _TO_LIGHT = (LEVELS**GAMMA).astype(np.float32)
-
-
-def _burn(rng: Generator, old: Pixels, new: Pixels) -> Pixels:
-    """The picture flares up, and the new shot comes out of the flare."""
-    frames, gain, lift, suddenness = old.copy(), rng.uniform(1, 6), rng.uniform(10, 120), rng.uniform(2, 12)
-    for picture, arriving, weight in zip(frames, new, steps(len(old)).tolist(), strict=True):
-        flare = 1 - abs(2 * weight - 1)
-        mix(picture, arriving, min(max(0.5 + suddenness * (weight - 0.5), 0), 1), picture)
-        cv2.convertScaleAbs(picture, picture, 1 + gain * flare**2, lift * flare)
-    return frames
-
-
-def _smear(rng: Generator, old: Pixels, new: Pixels) -> Pixels:
-    """A whip pan out of one shot and into the next."""
-    frames, axis, way = old.copy(), pick(rng, (0, 1, 1)), pick(rng, (-1, 1))
-    length = old.shape[1 + axis]
-    for frame, (arriving, weight) in enumerate(zip(new, steps(len(old)).tolist(), strict=True)):
-        reach = 0.5 * length * np.sin(np.pi * weight) ** 2
-        picture = mix(old[frame], arriving, min(max(4 * weight - 1.5, 0), 1))
-        moved = np.roll(picture, round(way * length * weight**2 * (3 - 2 * weight)), axis)
-        frames[frame] = blur(moved, reach * axis, reach * (1 - axis))
-    return frames
 
 
 def dissolve(rng: Generator, style: str, old: Pixels, new: Pixels) -> Pixels:
@@ -60,8 +38,6 @@ def dissolve(rng: Generator, style: str, old: Pixels, new: Pixels) -> Pixels:
         weights = rng.uniform(0.25, 0.75, len(old))
     elif style in ("eased", "zoom", "blur"):
         weights = ease(weights, rng.uniform(0.5, 1))
-    elif style in ("burn", "smear"):
-        return (_burn if style == "burn" else _smear)(rng, old, new)
     elif style == "uneven":  # as when frames were dropped from it, or it was drawn by hand
         weights = np.cumsum(rng.gamma(1.5, size=len(old) + 1))
         weights = (weights[:-1] / weights[-1]).clip(0.03, 0.97)

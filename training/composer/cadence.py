@@ -10,12 +10,12 @@ from training.composer.chance import pick
 from training.composer.labels import Label
 from training.composer.pixels import Floats, Pixels, mix
 
-NAMES = ("telecine", "converted", "repeated", "interlaced")
+NAMES = ("telecine", "converted", "repeated", "held", "interlaced")
 
 
 @dataclass(frozen=True)
 class Cadence:
-    """Shown frame k is edited frame `first[k]`, with `weight[k]` of the next one mixed in. None is dropped.
+    """Shown frame k is edited frame `first[k]`, with `weight[k]` of the next one mixed in.
 
     Attributes:
         ratio: Edited frames per shown frame.
@@ -32,6 +32,11 @@ class Cadence:
     def second(self) -> np.ndarray:
         return self.first + (self.weight > 0)
 
+    def within(self, count: int) -> "Cadence":
+        """As much of it as `count` edited frames fill."""
+        shown = self.second < count
+        return replace(self, first=self.first[shown], weight=self.weight[shown])
+
 
 def draw_cadence(rng: Generator, count: int, looks: Collection[str], rate: float) -> Cadence | None:
     name = next((name for name in NAMES if name in looks and rate > 20), None)
@@ -47,8 +52,11 @@ def draw_cadence(rng: Generator, count: int, looks: Collection[str], rate: float
     if name == "repeated":
         ratio = pick(rng, (0.5, 0.5, 0.6, 0.8, 5 / 6))
         return Cadence(name, ratio, (frame * ratio).astype(int), np.zeros(count), False)
-    if name == "interlaced":
-        return Cadence(name, 1, frame, np.where(frame < count - 1, 0.5, 0), True)
+    if name == "held":
+        ratio = pick(rng, (0.5, 0.5, 0.5, 0.4, 1 / 3))
+        return Cadence(name, ratio, (frame * ratio).astype(int), np.zeros(count), False)
+    if name == "interlaced":  # each field is a moment of its own
+        return Cadence(name, 2, 2 * frame, np.ones(count), True)
     return None
 
 
@@ -73,12 +81,34 @@ def _relabel(label: Label, cadence: Cadence) -> Label:
 
 
 def retime(cadence: Cadence, frames: Pixels, labels: list[Label]) -> tuple[Pixels, list[Label]]:
-    if cadence.name == "interlaced":  # video is edited between frames, so no frame has a field from each side
-        weight = cadence.weight.copy()
-        weight[[frame for label in labels for frame in (label.pre, label.post - 1)]] = 0
-        cadence = replace(cadence, weight=weight)
     shown = frames[cadence.first]
     rows = slice(1, None, 2) if cadence.woven else slice(None)
     for frame in np.flatnonzero(cadence.weight):
         shown[frame, rows] = mix(shown[frame], frames[cadence.first[frame] + 1], cadence.weight[frame])[rows]
-    return shown, [_relabel(label, cadence) for label in labels]
+    moved = [_relabel(label, cadence) for label in labels]
+    return shown, in_order([label for label in moved if label.pre < label.post])
+
+
+def in_order(labels: list[Label]) -> list[Label]:
+    """Mixing frames lengthens transitions. One that then reaches into the next gives way, or is dropped."""
+    kept: list[Label] = []
+    following = None
+    for label in reversed(labels):
+        if label.kind not in ("flash", "ignore"):
+            if following and label.post > following.pre:
+                label = replace(label, post=following.pre)
+            if label.post <= label.pre:
+                continue
+            following = label
+        kept.append(label)
+    return kept[::-1]
+
+
+def smear(rng: Generator, frames: Pixels, labels: list[Label]) -> list[Label]:
+    """Mixes each frame with the one or two before it, in place, as a noise reducer does."""
+    own, before, earlier = pick(rng, ((1, 1, 1), (1, 1, 1), (3, 2, 1), (4, 2, 1), (1, 1, 0), (2, 1, 0)))
+    for frame in range(len(frames) - 1, 0, -1):
+        past = mix(frames[frame - 1], frames[max(frame - 2, 0)], earlier / (before + earlier))
+        mix(frames[frame], past, 1 - own / (own + before + earlier), frames[frame])
+    longer = [replace(label, post=min(label.post + 1 + bool(earlier), len(frames) - 1)) for label in labels]
+    return in_order([replace(one, kind="dissolve", style="blended") if one.kind == "cut" else one for one in longer])

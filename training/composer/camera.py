@@ -47,6 +47,8 @@ def _clock(rng: Generator, take: Take, count: int, pure: range, events: Collecti
     speeds = np.full(count, take.speed)
     if "slow-motion" in events:
         speeds *= rng.uniform(0.15, 0.5)
+    if "frantic" in events:
+        speeds *= rng.uniform(1.5, 4)
     if "speed-up" in events:
         speeds[stretch(rng, pure, between(rng, 8, 50))] *= rng.uniform(2, 5)
     if "freeze" in events:
@@ -58,6 +60,8 @@ def _clock(rng: Generator, take: Take, count: int, pure: range, events: Collecti
 def _framing(rng: Generator, take: Take, count: int, pure: range, events: Collection[str]) -> tuple[Floats, Floats]:
     """Zoom and place for each frame."""
     zoom, place = np.full(count, take.zoom), np.tile(take.place, (count, 1))
+    if "close-up" in events:
+        zoom *= rng.uniform(1.4, 2.4)
     if "zoom" in events:
         progress = ease(np.linspace(0, 1, count), rng.random())
         reach = min(2.2, np.exp(count * log_uniform(rng, 0.001, 0.015)))
@@ -84,6 +88,11 @@ def _sway(rng: Generator, count: int, pure: range, events: Collection[str]) -> F
     if "shake" in events:
         period = log_uniform(rng, 2, 12)
         sway += tremor(period) * period * log_uniform(rng, 0.001, 0.008)
+    if "frantic" in events:
+        period = log_uniform(rng, 3, 14)
+        sway += tremor(period) * period * log_uniform(rng, 0.003, 0.02)
+    if "track" in events:  # steady, up to and through the transitions
+        sway[:, pick(rng, (0, 0, 0, 1))] += sign(rng) * log_uniform(rng, 0.008, 0.09) * (np.arange(count) - count / 2)
     if "roll" in events:
         sway[:, 2] += sign(rng) * log_uniform(rng, 0.003, 0.04) * np.arange(count)
     if "jolt" in events:

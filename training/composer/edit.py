@@ -6,9 +6,10 @@ import numpy as np
 from numpy.random import Generator
 
 from mpegdc.errors import OptionError
-from training.composer import blends, finishing, grading, wipes
-from training.composer.cadence import draw_cadence, retime
-from training.composer.chance import some
+from training.composer import blends, disguises, finishing, grading, lighting, wipes
+from training.composer.borrowed import xfade
+from training.composer.cadence import Cadence, draw_cadence, retime, smear
+from training.composer.chance import log_uniform, some
 from training.composer.labels import Label
 from training.composer.library import Library
 from training.composer.pixels import Pixels, Planes, Size, repeat, size_of, solid, to_planes
@@ -17,15 +18,24 @@ from training.composer.shots import Crew
 from training.composer.style import PLAIN, Style
 
 LEAST_SIDE = 32
+_EFFECTS = {"zoom": "zoom", "zoomin": "zoom", "blur": "blur", "hblur": "blur", "pixelize": "blur"}
+_EFFECTS |= dict.fromkeys(wipes.MOVING, "push")
+_EFFECTS |= {move + way: "push" for move in ("slide", "cover", "reveal") for way in wipes.STRAIGHT}
 
 
 def _join(rng: Generator, joint: Joint, old: Pixels, new: Pixels, out: Pixels, start: int) -> Label:
     """Writes a joint's frames to `out`, the whole video, from frame `start`."""
     frames = out[start : start + joint.length]
     pre, post = max(0, start - 1), min(len(out) - 1, start + joint.length)
+    if joint.variant:
+        frames[:] = xfade(joint.variant, old, new)
+        return Label(joint.kind, pre, post, joint.style, effect=_EFFECTS.get(joint.variant))
+    if joint.style in disguises.STYLES:
+        frames[:] = disguises.hide_change(rng, joint.style, old, new)
+        return Label(joint.kind, pre, post, joint.style, effect=disguises.STYLES[joint.style])
     if joint.kind == "wipe":
         frames[:], direction, edge = wipes.wipe(rng, joint.style, old, new)
-        return Label("wipe", pre, post, joint.style, direction, edge)
+        return Label("wipe", pre, post, joint.style, direction, edge, effect=_EFFECTS.get(joint.style))
     if joint.kind == "fade":
         assert joint.colour is not None
         rise = joint.tail + joint.hold
@@ -36,7 +46,7 @@ def _join(rng: Generator, joint: Joint, old: Pixels, new: Pixels, out: Pixels, s
         return Label("fade", pre, post, joint.style, colour=joint.colour, solid=deepest)
     if joint.kind == "dissolve":
         frames[:] = blends.dissolve(rng, joint.style, old, new)
-    return Label(joint.kind, pre, post, joint.style)
+    return Label(joint.kind, pre, post, joint.style, effect=_EFFECTS.get(joint.style))
 
 
 def _assemble(rng: Generator, crew: Crew, slots: list[Slot], out: Pixels) -> list[Label]:
@@ -85,19 +95,42 @@ def compose(
     looks = some(rng, style.looks) if looks is None else looks
     cadence = draw_cadence(rng, frames, looks, rate)
     count, pace = (int(cadence.second[-1]) + 1, cadence.ratio * rate / 25) if cadence else (frames, rate / 25)
+    if "hurried" in looks:  # as when a low rate is played at a usual one
+        pace *= log_uniform(rng, 0.17, 0.6)
     width, height = finishing.picture_size(rng, size, looks)
     slots = plan(rng, count, style, looks, pace)
     pictures = np.empty((count, height, width, 3), np.uint8)
-    labels = _assemble(rng, Crew(rng, library, (width, height), style, looks, pace), slots, pictures)
-    if "monochrome" in looks:  # lights and captions have added colour since the shots were graded
+    crew = Crew(rng, library, (width, height), style, looks, pace)
+    labels = _assemble(rng, crew, slots, pictures)
+    if "slides" in looks:
+        crew.present(rng, pictures)
+    return finish(rng, pictures, labels, size, looks, cadence)
+
+
+def finish(
+    rng: Generator, pictures: Pixels, labels: list[Label], size: Size, looks: Collection[str], cadence: Cadence | None
+) -> tuple[Planes, list[Label]]:
+    """Gives edited pictures the looks of a whole video. They may be altered in place."""
+    if "disco" in looks:
+        lighting.disco(rng, pictures)
+    if "monochrome" in looks or "archive" in looks:  # lights and captions have added colour since the shots were graded
         grading.apply(pictures, grading.grade(saturation=0))
+    if "faint" in looks or "archive" in looks:
+        contrast = log_uniform(rng, 0.16, 0.4) if "faint" in looks else rng.uniform(0.35, 0.9)
+        grading.apply(pictures, grading.grade(contrast, (1 - contrast) * rng.uniform(40, 170)))
+    if "archive" in looks:
+        finishing.unsteady(rng, pictures)
     if cadence:
         pictures, labels = retime(cadence, pictures, labels)
+    if "smeared" in looks:
+        labels = smear(rng, pictures, labels)
     pictures = finishing.surround(rng, pictures, size, looks)
     finishing.overlay(rng, pictures, looks)
     planes = to_planes(pictures, interlaced=bool(cadence and cadence.woven))
-    if "film" in looks:
+    if "film" in looks or "archive" in looks:
         finishing.age(rng, planes.y)
-    if "noise" in looks:
-        finishing.add_noise(rng, planes.y)
+    if "archive" in looks:
+        finishing.flicker(rng, planes.y)
+    if "noise" in looks or "archive" in looks:
+        finishing.add_noise(rng, planes.y, 2 if "archive" in looks else 1)
     return planes, labels

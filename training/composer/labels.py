@@ -21,6 +21,7 @@ class Label:
         edge: A wipe's edge: hard, soft or bordered.
         colour: A fade's colour, in RGB.
         solid: A fade's first and last frame of solid colour (its deepest frame twice, if none is solid).
+        effect: What hides the change of shot, by its name in `Transition.effect`.
     """
 
     kind: str
@@ -31,6 +32,7 @@ class Label:
     edge: str | None = None
     colour: Colour | None = None
     solid: tuple[int, int] | None = None
+    effect: str | None = None
 
 
 def write_table(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]], delimiter: str = ",") -> None:

@@ -10,7 +10,7 @@ from training.composer.pixels import BLACK, WHITE, Pixels, blur, cover, ease, ma
 from training.composer.titles import paste
 
 
-def _thing(rng: Generator, frames: Pixels) -> Pixels:
+def thing(rng: Generator, frames: Pixels) -> Pixels:
     """A small sprite with soft edges."""
     skin = pick(rng, ("dark", "cloth", "scene", "pattern"))
     if skin == "scene":
@@ -29,7 +29,7 @@ def _thing(rng: Generator, frames: Pixels) -> Pixels:
 def crossing(rng: Generator, frames: Pixels, pure: range) -> None:
     """Something passes close to the lens. It may hide all, but then the same scene is back."""
     width, height = size_of(frames)
-    sprite = _thing(rng, frames)
+    sprite = thing(rng, frames)
     across, down = log_uniform(rng, 0.3, 1.9), rng.uniform(0.9, 2.2)
     sprite = cv2.resize(sprite, (round(across * width), round(down * height)))
     path = np.array([(1 + across) / 2, rng.uniform(-0.2, 0.2)] if rng.random() < 0.85 else [0, (1 + down) / 2])
@@ -43,7 +43,7 @@ def entrance(rng: Generator, frames: Pixels, pure: range) -> None:
     """Something large comes into the picture and stays, or leaves it."""
     width, height = size_of(frames)
     size = rng.uniform(0.35, 1.1, 2)
-    sprite = cv2.resize(_thing(rng, frames), (round(size[0] * width), round(size[1] * height)))
+    sprite = cv2.resize(thing(rng, frames), (round(size[0] * width), round(size[1] * height)))
     rest = rng.uniform(0.3, 0.7, 2)
     away = np.array(pick(rng, ((1, 0), (-1, 0), (0, 1), (0, -1)))) * (0.7 + size / 2)
     progress = ease(ramp(len(frames), stretch(rng, pure, duration(rng, 12, 0.7, 3, 60))), rng.random())

@@ -57,6 +57,19 @@ def glow(rng: Generator, frames: Pixels, pure: range) -> None:
         cover(frames[frame], layer, spot * float(change[frame]))
 
 
+def disco(rng: Generator, frames: Pixels) -> None:
+    """Strobes and coloured lights over stretches of a whole video, without regard to its cuts."""
+    for _ in range(1 + len(frames) // 250):
+        during = stretch(rng, range(len(frames)), between(rng, 30, 160))
+        lit = frames[during.start : during.stop]
+        beat, depth = pick(rng, (1, 1, 2, 3)), rng.uniform(0.1, 0.55)
+        gains = rng.lognormal(-0.05, depth, (len(lit), 1)) * rng.lognormal(0, pick(rng, (0, 0.1, 0.3)), (len(lit), 3))
+        _scale(lit, gains[np.arange(len(lit)) // beat])
+        if rng.random() < 0.5:
+            for times in flash_times(rng, range(len(lit)), strobe=True):
+                flash(rng, lit, times)
+
+
 def flash(rng: Generator, frames: Pixels, lit: range) -> None:
     """Lights the frames `lit`, the first most: all over, about one spot, or in a rolling shutter's band."""
     gain, lift, decay = rng.uniform(1.3, 3), log_uniform(rng, 15, 150), rng.uniform(0.45, 0.9)

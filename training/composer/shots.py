@@ -1,19 +1,22 @@
 """Fills the slots of a plan with shots, such that each transition can be seen."""
 
+import math
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 import cv2
 from numpy.random import Generator
 
 from mpegdc.errors import FormatError
-from training.composer import grading, lens, lighting, titles
+from training.composer import disguises, grading, lens, lighting, titles
 from training.composer.camera import Take, film, frame_up
 from training.composer.chance import between, log_uniform, pick, sign, some, stretch, weighted
 from training.composer.drawing import DrawnScene
 from training.composer.library import Library
 from training.composer.pixels import BLACK, Floats, Pixels, Size, difference, repeat, solid
 from training.composer.plan import Joint, Slot
+from training.composer.slides import Deck, add_pointer, add_speaker
 from training.composer.style import Style
 
 SAME_SCENE = ("jump", "small-jump", "reframe", "return")
@@ -28,6 +31,7 @@ class Shot:
     take: Take | None = None  # None for a card or black
     grade: Floats = field(default_factory=grading.grade)
     flashes: list[tuple[str, range]] = field(default_factory=list)
+    is_slide: bool = False
 
 
 def _visible(one: Pixels, other: Pixels, *, mean: float = 6, share: float = 0.015) -> bool:
@@ -38,7 +42,7 @@ def _visible(one: Pixels, other: Pixels, *, mean: float = 6, share: float = 0.01
 def _stands_out(old: Pixels, new: Pixels, *, least: float = 5, ratio: float = 2.2, least_share: float = 0.05) -> bool:
     """Whether a cut within one scene is plainly more than the motion on either side of it."""
     mean, share = difference(old[-1], new[0])
-    motion = max(difference(*pair)[0] for pair in (*zip(old[-4:], old[-4:][1:], strict=False), new[:2]))
+    motion = max((difference(*pair)[0] for pair in (*pairwise(old[-4:]), *pairwise(new[:2]))), default=math.inf)
     return mean >= max(least, ratio * motion) and share >= least_share
 
 
@@ -56,12 +60,15 @@ class Crew:
         self._grade = grading.video_grade(rng, looks)
         self._kinds = {name: weight * rng.lognormal(0, 1.5 * style.habit) for name, weight in style.shots.items()}
         self._recent: list[Shot] = []
+        self._deck = Deck(rng, size) if "slides" in looks else None
 
     def shoot(self, rng: Generator, slot: Slot) -> tuple[Shot, Joint]:
         """The next shot, and the joint before it: a plain cut where the planned one could not be made visible."""
         for attempt in range(TRIES):
-            if slot.before.style in SAME_SCENE and (attempt >= 3 or self._revisited(slot.before) is None):
-                slot = replace(slot, before=Joint("cut", "cut"))
+            before = slot.before
+            if before.relation in SAME_SCENE and (attempt >= 3 or self._revisited(before) is None):
+                plain = Joint("cut", "cut") if before.kind == "cut" else replace(before, relation=None)
+                slot = replace(slot, before=plain)
             shot = self._make(rng, slot, last_resort=attempt >= TRIES // 2)
             if slot.black or self._fits(shot, slot):
                 self._light_flashes(rng, shot, slot)
@@ -69,13 +76,20 @@ class Crew:
                 return shot, slot.before
         raise FormatError("the clips are too dark or too much alike to be edited")
 
+    def present(self, rng: Generator, frames: Pixels) -> None:
+        """Adds to a whole video of slides what a lecture has."""
+        if rng.random() < 0.5:
+            add_pointer(rng, frames)
+        if rng.random() < 0.4:
+            add_speaker(rng, frames, self._new_take(rng, "clip", 0).footage)
+
     def _revisited(self, joint: Joint) -> Shot | None:
         """The earlier shot whose scene a joint carries on."""
-        back = 2 if joint.style == "return" else 1
+        back = 2 if joint.relation == "return" else 1
         if len(self._recent) < back:
             return None
         shot, last = self._recent[-back], self._recent[-1]
-        if shot.take is None or (joint.style.endswith("jump") and shot.take.speed == 0):
+        if shot.take is None or (joint.relation in ("jump", "small-jump") and shot.take.speed == 0):
             return None
         return None if back == 2 and last.take and _one_scene(last.take, shot.take) else shot
 
@@ -92,29 +106,34 @@ class Crew:
                 break
         return frame_up(rng, footage, clip.source, count, self._pace, still=kind == "still")
 
-    def _later_take(self, rng: Generator, earlier: Shot, style: str) -> Take:
+    def _later_take(self, rng: Generator, earlier: Shot, relation: str | None) -> Take:
         take = earlier.take
         assert take is not None
-        skip = sign(rng) * log_uniform(rng, 12, 90) if style == "jump" else between(rng, 0, 60)
-        if style == "small-jump":
+        skip = sign(rng) * log_uniform(rng, 12, 90) if relation == "jump" else between(rng, 0, 60)
+        if relation == "small-jump":
             skip = sign(rng) * log_uniform(rng, 5, 40)
         take = replace(take, time=take.time + take.speed * len(earlier.frames) + round(skip))
-        if style == "reframe":
+        if relation == "reframe":
             zoom = rng.uniform(1, take.zoom / 1.3) if take.zoom > 1.45 else take.zoom * rng.uniform(1.3, 2)
             mirrored = take.mirrored ^ (rng.random() < 0.25)
             return replace(take, zoom=zoom, place=(rng.uniform(-1, 1), rng.uniform(-1, 1)), mirrored=mirrored)
         return take
 
     def _make(self, rng: Generator, slot: Slot, *, last_resort: bool) -> Shot:
-        count, style = slot.count, slot.before.style
+        count, relation = slot.count, slot.before.relation
         pure = range(slot.before.head, slot.before.head + slot.pure)
         if slot.black:
             return Shot(repeat(solid(BLACK, self._size), count))
-        kind = "card" if "cards" in (style, slot.after.style) else weighted(rng, self._kinds)
+        if self._deck and not last_resort and relation not in SAME_SCENE and rng.random() < 0.9:
+            return Shot(self._deck.slide(rng, count, pure), is_slide=True)
+        between_cards = [joint for joint in (slot.before, slot.after) if joint.style in ("cards", "card-fade")]
+        kind = "card" if between_cards else weighted(rng, self._kinds)
         if last_resort:
             kind = "drawn"
-        if kind == "card" and style not in SAME_SCENE:
-            frames = titles.card(rng, count, self._size, pure)
+        if kind == "notice" and relation not in SAME_SCENE:
+            return Shot(titles.notice(rng, count, self._size, pure))
+        if kind == "card" and relation not in SAME_SCENE:
+            frames = titles.card(rng, count, self._size, pure, between_cards[0].colour if between_cards else None)
             if "monochrome" in self._looks:  # now, so that visibility is judged without colour
                 grading.apply(frames, grading.grade(saturation=0))
             return Shot(frames)
@@ -123,8 +142,8 @@ class Crew:
         if kind == "still" and rng.random() < 0.7:
             events.append(pick(rng, ("zoom", "zoom", "pan")))
         calm = pure[2:-2] or pure
-        earlier = self._revisited(slot.before) if style in SAME_SCENE else None
-        take = self._later_take(rng, earlier, style) if earlier else self._new_take(rng, kind, count)
+        earlier = self._revisited(slot.before) if relation in SAME_SCENE else None
+        take = self._later_take(rng, earlier, relation) if earlier else self._new_take(rng, kind, count)
         frames = film(rng, take, count, self._size, calm, {*events, *self._looks})
         if "cartoon" in self._looks and take.source is not None:
             grading.flatten(rng, frames)
@@ -132,13 +151,23 @@ class Crew:
         last = self._recent[-1] if self._recent else None
         if earlier:
             grade = earlier.grade
-        elif last and last.take and not last_resort and (style == "matched" or "one-scene" in self._looks):
+        elif relation == "echo" and len(self._recent) == 2 and self._recent[0].take and not last_resort:
+            grade = grading.matching_grade(frames, self._recent[0].frames[-1])
+        elif last and last.take and not last_resort and (relation == "matched" or "one-scene" in self._looks):
             model = last.frames[len(last.frames) // 2]
             grade = grading.matching_grade(frames, model)
         else:
             grade = self._grade @ grading.shot_grade(rng)
+            if "recoloured" in self._looks:
+                grade = grade[:, [*rng.permutation(3), 3]]
         grading.apply(frames, grade)
         self._apply(rng, lighting.EFFECTS | {"inset": self._inset} | titles.EFFECTS, events, frames, calm)
+        if "ornament" in events:
+            disguises.ornament(rng, frames, calm)
+        if slot.before.style == "dressed" and rng.random() < 0.85:
+            disguises.dress_end(rng, frames[: pure.stop])
+        if slot.after.style == "dressed" and rng.random() < 0.25:
+            disguises.dress_end(rng, frames[pure.start :][::-1])
         shot = Shot(frames, take, grade)
         for name in ("flash", "strobe"):
             if name in events and not shot.flashes:
@@ -169,16 +198,18 @@ class Crew:
     def _fits(self, shot: Shot, slot: Slot) -> bool:
         frames, before, after = shot.frames, slot.before, slot.after
         for joint, pictures in ((before, (0, before.head)), (after, (-1, -1 - after.tail))):
-            if joint.colour is not None and not (joint is before and joint.kind == "cut"):
+            if joint.colour is not None and not shot.is_slide and not (joint is before and joint.kind == "cut"):
                 ground = solid(joint.colour, self._size)
                 if not all(_visible(frames[picture], ground) for picture in pictures):
                     return False
         if before.kind == "fade" or not self._recent:
             return True
         old = self._recent[-1]
-        if before.style == "small-jump":
+        if old.is_slide and shot.is_slide:
+            return difference(old.frames[-1], frames[0])[0] >= 0.3
+        if before.relation == "small-jump":
             return _stands_out(old.frames, frames, least=2.5, ratio=2.5, least_share=0.02)
-        if before.style in ("jump", "reframe"):
+        if before.relation in ("jump", "reframe"):
             return _stands_out(old.frames, frames)
         # Between two cards a change of the text alone could as well be a caption's, unless it is large.
         share = 0.3 if before.kind == "wipe" else 0.015 if old.take or shot.take or before.style == "black" else 0.06

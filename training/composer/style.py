@@ -16,6 +16,8 @@ class Style:
         shot_seconds: The range from which a video's median shot length is drawn.
         extremes: The share of dissolves whose length is drawn from all of 2 to 150 frames, not from real editing's.
         habit: How far one video's weights stray from the above (the deviation of their logarithm).
+        kinship: The share of gradual transitions that join two shots that are much alike.
+        paced_extremes: Whether the lengths of `extremes` are at 25 frames a second, and scale with the rate.
     """
 
     transitions: Mapping[str, float]
@@ -25,6 +27,8 @@ class Style:
     shot_seconds: tuple[float, float] = (1.6, 2.4)
     extremes: float = 0.1
     habit: float = 0.0
+    kinship: float = 0.0
+    paced_extremes: bool = False
 
 
 # fmt: off
@@ -79,15 +83,44 @@ TRICKY = replace(
     HARD,
     transitions={
         **HARD.transitions,
-        "cut": 16, "small-jump": 10, "long-burst": 0.7, "burn": 1.5, "smear": 1.2, "uneven": 1.5,
-        "push": 1.5, "slide": 1.5,
+        "cut": 18, "small-jump": 8, "long-burst": 0.5, "dressed": 3, "uneven": 1.5, "brief": 3, "card-fade": 0.8,
+        "straight": 2.5, "shape": 4, "xfade": 6, "push": 2.2, "slide": 2, "swift-push": 2, "squeeze": 0.6,
+        "curl": 1.2,
+        "hidden-whip": 1.5, "hidden-zoom": 1.5, "hidden-spin": 0.4, "hidden-blur": 0.8, "hidden-glitch": 0.7,
+        "hidden-flash": 1.2, "hidden-light-leak": 0.7, "hidden-object": 0.7,
     },
+    shots={**HARD.shots, "notice": 3.5},
     events={
         **HARD.events,
-        "entrance": 0.14, "shadow": 0.04, "crossing": 0.12, "pan": 0.12, "shake": 0.1, "speed-up": 0.08, "haze": 0.04,
+        "entrance": 0.12, "shadow": 0.04, "crossing": 0.1, "pan": 0.1, "shake": 0.08, "speed-up": 0.06, "haze": 0.04,
+        "frantic": 0.07, "track": 0.07, "close-up": 0.1, "ornament": 0.08, "whip": 0.04,
     },
-    shot_seconds=(1.2, 3.6),
+    looks={
+        **HARD.looks,
+        "letterbox": 0.18, "frame": 0.07, "one-scene": 0.2, "recoloured": 0.3, "slides": 0.05, "hurried": 0.13,
+        "disco": 0.06, "archive": 0.06, "faint": 0.04, "smeared": 0.05, "held": 0.04, "converted": 0.04,
+    },
+    shot_seconds=(0.7, 2.6),
+    extremes=0.12,
+    kinship=0.15,
+    paced_extremes=True,
+)
+
+FLASHY = replace(
+    TRICKY,
+    transitions={
+        "cut": 16, "matched": 5, "reframe": 4, "jump": 4, "return": 2, "burst": 2, "long-burst": 0.7, "dressed": 7,
+        "flash-cut": 2, "black": 0.7, "brief": 4, "linear": 3, "zoom": 1, "blur": 1, "dip": 2.5, "fade": 1.5,
+        "fade-cut": 0.7, "cut-fade": 1.2, "swift-push": 3.5, "push": 2, "slide": 2, "shape": 1.5, "xfade": 1.5,
+        "hidden-whip": 7, "hidden-zoom": 7, "hidden-spin": 2, "hidden-blur": 4, "hidden-glitch": 3.5,
+        "hidden-flash": 5.5, "hidden-light-leak": 2.5, "hidden-object": 2,
+    },
+    events={**TRICKY.events, "ornament": 0.4, "frantic": 0.12, "close-up": 0.2, "crash-zoom": 0.08, "flash": 0.1},
+    looks={**TRICKY.looks, "slides": 0, "hurried": 0.04, "archive": 0.02, "disco": 0.15, "one-scene": 0.3},
+    shot_seconds=(0.5, 1.6),
+    extremes=0.02,
+    kinship=0.3,
 )
 # fmt: on
 
-PRESETS = {"plain": PLAIN, "hard": HARD, "tricky": TRICKY}
+PRESETS = {"plain": PLAIN, "hard": HARD, "tricky": TRICKY, "flashy": FLASHY}

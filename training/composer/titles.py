@@ -155,12 +155,12 @@ def roll_credits(rng: Generator, frames: Pixels, pure: range, ink: Colour = WHIT
         paste(picture, page, (0.5, start + height / 2 - speed * frame))
 
 
-def card(rng: Generator, count: int, size: Size, pure: range) -> Pixels:
+def card(rng: Generator, count: int, size: Size, pure: range, ground: Colour | None = None) -> Pixels:
     """A shot of text or a logo on plain ground.
 
     Something is on it from the start: text that fades in on bare ground is a fade, and is made as one.
     """
-    ground = weighted(rng, {BLACK: 4, WHITE: 2, any_colour(rng): 4})
+    ground = ground or weighted(rng, {BLACK: 4, WHITE: 2, any_colour(rng): 4})
     ink, backdrop = ink_for(rng, ground), solid(ground, size)
     if rng.random() < 0.35:
         x, y = coordinates(size)
@@ -184,6 +184,23 @@ def card(rng: Generator, count: int, size: Size, pure: range) -> Pixels:
         if rng.random() < 0.25:
             sprite = emblem(rng, size[1] * rng.uniform(0.2, 0.45))
         animate(rng, frames, sprite, (0.5, row), range(pick(rng, pure[2:-4]), count), pick(rng, ENTRANCES))
+    return frames
+
+
+def notice(rng: Generator, count: int, size: Size, pure: range) -> Pixels:
+    """A card whose small print is typed, added to and replaced, while the shot goes on."""
+    ground = weighted(rng, {BLACK: 6, WHITE: 2, any_colour(rng): 2})
+    ink, frames = ink_for(rng, ground), repeat(solid(ground, size), count)
+    line_height, top = log_uniform(rng, 0.05, 0.12), rng.uniform(0.2, 0.5)
+    room = round(size[0] * rng.uniform(0.4, 1)), size[1]
+    heading = pick(rng, (text(rng, size, line_height, ink), emblem(rng, size[1] * rng.uniform(0.12, 0.3))))
+    paste(frames, heading, (0.5, top))
+    entrance, lines = pick(rng, ("type", "type", "pop", "fade", "slide")), between(rng, 1, 3)
+    starts = sorted(pick(rng, pure[2:-4]) for _ in range(between(rng, 1, 5) if len(pure) > 12 else 0))
+    for number, start in enumerate(starts):
+        end = starts[number + lines] if number + lines < len(starts) else count
+        row = top + 1.3 * line_height * (1 + number % lines)
+        animate(rng, frames, text(rng, room, line_height, ink), (0.5, row), range(start, end), entrance)
     return frames
 
 
