@@ -3,18 +3,24 @@
     python -m benchmarks.accuracy LABELS [--videos FOLDER] [--method NAME]... [--engine ENGINE]
 
 LABELS holds manifest.tsv (columns `id` and `frames`) and, for each video, ID.csv (columns `kind,pre,post`).
-A dash stands where there is nothing to measure a figure on.
+A dash stands where a figure is 0, or there is nothing to measure it on.
 """
 
 import argparse
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Sequence
 from pathlib import Path
 
 import mpegdc
 from mpegdc.detectors.registry import METHODS
 from mpegdc.errors import Error
-from training.scoring import FIGURES, Span, Tally, find_video, read_manifest, read_spans
+from mpegdc.evaluation.accuracy import FIGURES, Tally
+from training.labelled import Span, find_video, read_manifest, read_spans
+
+RECALLS: dict[str, Callable[[Span], bool]] = {
+    "dissolve40_recall": lambda label: label.kind == "dissolve" and label.post - label.pre - 1 <= 40,
+    "straight_wipe_recall": lambda label: label.kind == "wipe" and label.straight,
+}
 
 
 def measure(labels: Path, videos: Path, *, method: str, engine: str, sensitivity: float) -> Tally:
@@ -23,29 +29,28 @@ def measure(labels: Path, videos: Path, *, method: str, engine: str, sensitivity
         analysis = mpegdc.detect(find_video(videos, name), method=method, engine=engine, sensitivity=sensitivity)
         if analysis.frames != frames:
             print(f"{name}: read {analysis.frames} frames, but the manifest has {frames}", file=sys.stderr)
-        found = [Span(transition.kind, transition.pre, transition.post) for transition in analysis.transitions]
-        tally.add(read_spans(labels / f"{name}.csv"), found, frames, video=name)
+        tally.add(read_spans(labels / f"{name}.csv"), analysis.transitions, frames, video=name)
     return tally
 
 
 def cells_of(tally: Tally) -> list[str]:
-    figures = tally.figures()
-    unmeasured = {name for name, share in tally.shares.items() if not share.cases}
-    return ["-" if name in unmeasured else f"{figures[name]:.3f}" for name in FIGURES]
+    figures = [*tally.figures().values(), *map(tally.recall, RECALLS.values())]
+    return [f"{figure:.3f}" if figure else "-" for figure in figures]
 
 
 def print_table(tallies: dict[str, Tally]) -> None:
-    rows = [("", *tallies), *zip(FIGURES, *map(cells_of, tallies.values()), strict=True)]
+    rows = [("", *tallies), *zip((*FIGURES, *RECALLS), *map(cells_of, tallies.values()), strict=True)]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     rows.insert(1, tuple("-" * width for width in widths))
     for row in rows:
         print("|", " | ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)), "|")
 
 
-def print_errors(method: str, tally: Tally) -> None:
+def print_errors(method: str, tally: Tally, *, hidden: Collection[str] = ()) -> None:
     for error, spans in (("miss", tally.misses), ("false alarm", tally.false_alarms)):
         for video, span in spans:
-            print(method, error, video, span.kind, span.pre, span.post, sep="\t")
+            if video not in hidden:
+                print(method, error, video, span.kind, span.pre, span.post, sep="\t")
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

@@ -72,7 +72,7 @@ static void start(Consumer *consumer, const MdcSequence *sequence)
         .capacity = frames,
     };
     if (consumer->options.describe_every) {
-        consumer->extractor = mdc_extractor_create(columns, rows, shown.columns, chroma_rows, 25);
+        consumer->extractor = mdc_extractor_create(columns, rows, shown.columns, chroma_rows);
         consumer->network = small_network();
     }
 }
@@ -103,7 +103,7 @@ static void take_frame(Consumer *consumer, size_t index)
     mix(consumer, &output->damage[index], sizeof(float));
     mix(consumer, &output->bits[index], sizeof(int64_t));
     if (consumer->extractor)
-        mdc_extractor_add(consumer->extractor, y, cb, output->cr + index * consumer->chroma, &coding);
+        mdc_extractor_add(consumer->extractor, y, cb, output->cr + index * consumer->chroma, 0.04f, &coding);
     if (consumer->extractor && consumer->frames >= 2 &&
         (consumer->frames - 2) % consumer->options.describe_every == 0) {
         float features[MDC_FEATURES], outputs[6];

@@ -168,15 +168,14 @@ class AreaFinder:
     def push(self, y: NDArray[np.uint8]) -> list[tuple[int, int, int, int, int]]: ...
 
 class Extractor:
-    def __init__(
-        self, luma_shape: tuple[int, ...], chroma_shape: tuple[int, ...], frame_rate: float, margin: int
-    ) -> None: ...
+    def __init__(self, luma_shape: tuple[int, ...], chroma_shape: tuple[int, ...], margin: int) -> None: ...
     def rows_after(self, frames: int, last: bool) -> int: ...
     def push(
         self,
         y: NDArray[np.uint8] | None,
         cb: NDArray[np.uint8] | None,
         cr: NDArray[np.uint8] | None,
+        seconds: NDArray[np.float32] | None,
         picture_type: NDArray[np.uint32] | None,
         bits: NDArray[np.int64] | None,
         types: NDArray[np.uint8] | None,

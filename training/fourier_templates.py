@@ -19,7 +19,7 @@ import mpegdc
 from mpegdc.detectors import fourier
 from mpegdc.detectors.common.series import Floats
 from mpegdc.errors import Error, FormatError
-from training.scoring import Span, find_video, read_manifest, read_spans
+from training.labelled import Span, find_video, read_manifest, read_spans
 
 TEMPLATES_PER_KIND = {"dissolve": 1, "fade": 3}
 MARGIN = 5  # frames by which smoothing spreads a transition's hump, and a candidate reaches beyond it

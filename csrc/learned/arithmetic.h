@@ -72,4 +72,9 @@ MDC_INLINE int32_t mdc_fixed_log2(float x)
     return (bits >> 15) - (127 << 8) + (fraction * (256 - fraction) * 89 >> 16);
 }
 
+MDC_INLINE float mdc_log2(float x)
+{
+    return (float)mdc_fixed_log2(x) * (1.0f / 256);
+}
+
 #endif

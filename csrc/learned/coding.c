@@ -9,11 +9,6 @@
 /* Vectors are sampled in so many rows, whatever the picture's size. */
 #define MOTION_ROWS 6
 
-MDC_INLINE float log2_of(float value)
-{
-    return (float)mdc_fixed_log2(value) * (1.0f / 256);
-}
-
 typedef struct {
     int intra, forward, backward, skipped, coded;
 } Counts;
@@ -64,8 +59,8 @@ MDC_INLINE void put_motion(const MdcCoding *coding, float *features)
         }
     }
     const float scale = 22.0f / (float)(4 * MOTION_ROWS * coding->columns * coding->columns);
-    features[0] = log2_of((float)length * scale + 0.25f);
-    features[1] = log2_of((float)roughness * scale + 0.25f);
+    features[0] = mdc_log2((float)length * scale + 0.25f);
+    features[1] = mdc_log2((float)roughness * scale + 0.25f);
 }
 
 MDC_INLINE void coding_features(const MdcCoding *coding, float *features)
@@ -88,8 +83,8 @@ MDC_INLINE void coding_features(const MdcCoding *coding, float *features)
     common[3] = forward;
     common[4] = backward;
     common[5] = is_b ? sqrtf(fabsf(1 - intra - forward - backward)) : 0;
-    common[6] = log2_of((forward + 0.02f) / (backward + 0.02f));
-    common[7] = log2_of(bits) - 6;
+    common[6] = mdc_log2((forward + 0.02f) / (backward + 0.02f));
+    common[7] = mdc_log2(bits) - 6;
     put_motion(coding, common + 8);
 
     memset(native, 0, MDC_NATIVE_FEATURES * sizeof *native);
@@ -101,7 +96,7 @@ MDC_INLINE void coding_features(const MdcCoding *coding, float *features)
     native[0] = 1;
     native[1] = (float)counts.skipped / (float)count;
     native[2] = (float)counts.coded / (float)count;
-    native[3] = log2_of((float)quantisers / (float)count + 1) - 3;
+    native[3] = mdc_log2((float)quantisers / (float)count + 1) - 3;
 }
 
 MDC_DEFINE_TWINS(mdc_coding_features, coding_features, (const MdcCoding *coding, float *features), (coding, features))

@@ -10,8 +10,9 @@ const MdcSpan mdc_spans[MDC_SPANS] = {
     {-1, 0, 0}, {-1, 0, 1}, {-2, 0, 2}, {-4, 0, 4}, {-8, 0, 8}, {-16, 0, 16}, {-48, -16, 16},
 };
 
-enum { MATCHED_SPANS = 3, LINE_SPANS = 4 }; /* the shortest so many have those features */
-enum { PLAIN_FEATURES = 83, LOG_FEATURES = MDC_PICTURE_FEATURES - PLAIN_FEATURES };
+/* The shortest so many spans have those features. */
+enum { EXTENT_SPANS = 2, MATCHED_SPANS = 3, LINE_SPANS = 4, SHIFT_SPANS = 4, PATCH_SPANS = 5 };
+enum { PLAIN_FEATURES = 111, LOG_FEATURES = MDC_PICTURE_FEATURES - PLAIN_FEATURES };
 
 /* Added to what is compared, so that noise in a flat or still picture counts for little. */
 #define LEVEL_FLOOR 0.2f
@@ -74,6 +75,8 @@ MDC_INLINE void put_frame(Writer *writer, const MdcSketch *frame)
     put_log(writer, frame->chroma_contrast + LEVEL_FLOOR);
     put_log(writer, frame->seams[0]);
     put_log(writer, frame->seams[1]);
+    put_log(writer, frame->slopes[0] + LEVEL_FLOOR);
+    put_log(writer, frame->slopes[1] + LEVEL_FLOOR);
     put_tiles(writer, &frame->texture);
 }
 
@@ -82,7 +85,8 @@ MDC_INLINE const MdcPair *pair_of(const MdcTileKernels *kernels, const MdcSketch
     MdcPair *const pair = &b->pairs[lag];
     if (pair->earlier != a) {
         const float luma = mdc_mean_product(a->centred, b->centred) - a->centred_mean * b->centred_mean;
-        *pair = (MdcPair){a, kernels->difference(a->thumbnail, b->thumbnail, MDC_GRID_ROWS),
+        *pair = (MdcPair){a,
+                          kernels->difference(a->thumbnail, b->thumbnail, MDC_GRID_ROWS),
                           {luma, mdc_mean_product(a->detail, b->detail)}};
     }
     return pair;
@@ -149,8 +153,8 @@ MDC_INLINE float unexplained(float aa, float mm, float bb, float am, float mb, f
     return sqrtf(fabsf(mm - explained) / (mm + DETAIL_FLOOR));
 }
 
-MDC_INLINE void put_triple(Writer *writer, const MdcTileKernels *kernels, MdcSpanSketches span,
-                           const MdcPair *whole, int half_lag)
+MDC_INLINE void put_triple(Writer *writer, const MdcTileKernels *kernels, MdcSpanSketches span, const MdcPair *whole,
+                           int half_lag)
 {
     const MdcSketch *const a = span.first, *const m = span.middle, *const b = span.last;
     /* A copy, since both halves are in the same place where the video's end makes m and b one frame. */
@@ -186,6 +190,30 @@ MDC_INLINE void put_slide(Writer *writer, const uint8_t *a, const uint8_t *b, in
     put(writer, gain * sqrtf((float)(best & 15)));
 }
 
+/* How much of the picture has changed, and where: a new slide's text spreads, a pointer or a subtitle does not. */
+MDC_INLINE void put_extent(Writer *writer, const uint8_t *a, const uint8_t *b, const MdcLineSums *lines)
+{
+    enum { FAINT = 5, PLAIN = 24, CHANGED_LINE = 24 };
+    uint16_t faint = 0, plain = 0;
+    for (int i = 0; i < MDC_GRID_SIZE; i++) {
+        const uint8_t apart = (uint8_t)((a[i] > b[i] ? a[i] : b[i]) - (a[i] < b[i] ? a[i] : b[i]));
+        faint = (uint16_t)(faint + (apart > FAINT));
+        plain = (uint16_t)(plain + (apart > PLAIN));
+    }
+    int columns = 0, rows = 0, moment = 0;
+    MDC_KEEP_LOOP
+    for (int i = 0; i < MDC_GRID_COLUMNS; i++) {
+        columns += lines->columns[i] > CHANGED_LINE;
+        rows += lines->rows[i] > CHANGED_LINE;
+        moment += lines->rows[i] * (2 * i + 1 - MDC_GRID_ROWS);
+    }
+    put_log(writer, (float)faint + 2);
+    put_log(writer, (float)plain + 2);
+    put(writer, (float)columns);
+    put(writer, (float)rows);
+    put(writer, (float)moment / (float)(mdc_word_sum(lines->rows, MDC_GRID_COLUMNS) + 100));
+}
+
 MDC_INLINE void picture_features(const MdcSpanSketches *spans, float *features)
 {
     const MdcTileKernels *const kernels = mdc_tile_kernels();
@@ -209,11 +237,21 @@ MDC_INLINE void picture_features(const MdcSpanSketches *spans, float *features)
             kernels->lines(a->thumbnail, b->thumbnail, MDC_GRID_COLUMNS, &lines);
             put_log(&writer, mdc_peak(lines.columns, MDC_GRID_COLUMNS));
             put_log(&writer, mdc_peak(lines.rows, MDC_GRID_ROWS));
+            if (index < EXTENT_SPANS)
+                put_extent(&writer, a->thumbnail, b->thumbnail, &lines);
+        }
+        if (index < SHIFT_SPANS) {
+            mdc_shift_features(&a->signature, &b->signature, writer.plain);
+            writer.plain += MDC_SHIFT_FEATURES;
+        }
+        if (index < PATCH_SPANS) {
+            mdc_patch_features(&a->signature, &b->signature, writer.plain);
+            writer.plain += MDC_PATCH_FEATURES;
         }
     }
     assert(writer.plain == features + PLAIN_FEATURES && writer.logged == features + MDC_PICTURE_FEATURES);
     for (int i = PLAIN_FEATURES; i < MDC_PICTURE_FEATURES; i++)
-        features[i] = (float)mdc_fixed_log2(features[i]) * (1.0f / 256);
+        features[i] = mdc_log2(features[i]);
 }
 
 MDC_DEFINE_TWINS(mdc_picture_features, picture_features, (const MdcSpanSketches spans[MDC_SPANS], float *features),

@@ -7,7 +7,7 @@
 #define MDC_SPANS 7
 #define MDC_FRAMES_BEFORE 48
 #define MDC_FRAMES_AFTER 16
-#define MDC_PICTURE_FEATURES 158
+#define MDC_PICTURE_FEATURES 192
 
 /* The frames compared, as offsets from the frame in question. Those ahead cost delay, so the widest span leans back. */
 typedef struct {

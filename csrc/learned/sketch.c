@@ -94,8 +94,10 @@ MDC_INLINE void measure_lines(MdcSketch *sketch, const MdcTileKernels *kernels, 
     const uint8_t *const origin = padded + MDC_PADDED_ORIGIN;
     kernels->lines(origin - 1, origin + 1, MDC_PADDED_STRIDE, &lines);
     sketch->seams[0] = mdc_peak(lines.columns, MDC_GRID_COLUMNS);
+    sketch->slopes[0] = (float)mdc_word_sum(lines.rows, MDC_GRID_COLUMNS) / MDC_GRID_SIZE;
     kernels->lines(origin - MDC_PADDED_STRIDE, origin + MDC_PADDED_STRIDE, MDC_PADDED_STRIDE, &lines);
     sketch->seams[1] = mdc_peak(lines.rows, MDC_GRID_ROWS);
+    sketch->slopes[1] = (float)mdc_word_sum(lines.rows, MDC_GRID_COLUMNS) / MDC_GRID_SIZE;
 }
 
 MDC_INLINE void complete(MdcSketch *sketch)
@@ -109,6 +111,7 @@ MDC_INLINE void complete(MdcSketch *sketch)
     measure_levels(sketch, kernels);
     measure_contrast(sketch, padded);
     measure_lines(sketch, kernels, padded);
+    mdc_sign(sketch->thumbnail, sketch->normalised, &sketch->signature);
     for (int row = 0; row < MDC_GRID_ROWS; row++)
         memcpy(diagonal + row * MDC_GRID_COLUMNS, padded + MDC_PADDED_ORIGIN + (row + 1) * MDC_PADDED_STRIDE + 1,
                MDC_GRID_COLUMNS);

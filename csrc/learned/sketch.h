@@ -4,6 +4,7 @@
 
 #include <stddef.h>
 
+#include "learned/likeness.h"
 #include "learned/tiles.h"
 
 #define MDC_LUMA_BINS 16
@@ -33,9 +34,11 @@ typedef struct MdcSketch {
     /* Cumulative histograms by quarter of the picture, in which the sum of differences is a distance in levels. */
     uint16_t luma_levels[4][MDC_LUMA_BINS], chroma_levels[8][MDC_CHROMA_BINS];
     uint8_t profiles[2][MDC_GRID_COLUMNS]; /* the normalised means of columns and of rows */
+    MdcSignature signature;
     MdcTiles texture;
     float mean, centred_mean, variance, detail_energy;
-    float seams[2]; /* how far the strongest edge between columns, and between rows, stands out */
+    float seams[2];  /* how far the strongest edge between columns, and between rows, stands out */
+    float slopes[2]; /* the mean difference across, and down: a blur of motion lowers one */
     float flat_share, saturation, chroma_contrast;
     MdcPair pairs[MDC_LAGS];
 } MdcSketch;

@@ -10,10 +10,11 @@ cdef extern from "learned/extractor.h" nogil:
         const float *motion
     ctypedef struct MdcExtractor:
         pass
-    MdcExtractor *mdc_extractor_create(int columns, int rows, int chroma_columns, int chroma_rows, float frame_rate)
+    MdcExtractor *mdc_extractor_create(int columns, int rows, int chroma_columns, int chroma_rows)
     void mdc_extractor_destroy(MdcExtractor *extractor)
     int mdc_extractor_add(
-        MdcExtractor *extractor, const uint8_t *y, const uint8_t *cb, const uint8_t *cr, const MdcCoding *coding
+        MdcExtractor *extractor, const uint8_t *y, const uint8_t *cb, const uint8_t *cr, float seconds,
+        const MdcCoding *coding
     )
     void mdc_extractor_describe(MdcExtractor *extractor, int64_t frame, float *features, uint8_t *thumbnail)
 
@@ -83,12 +84,10 @@ cdef class Extractor:
     cdef tuple shapes
     cdef int64_t added, described, margin
 
-    def __cinit__(self, luma_shape, chroma_shape, float frame_rate, int margin):
+    def __cinit__(self, luma_shape, chroma_shape, int margin):
         self.shapes = luma_shape, chroma_shape, chroma_shape
         self.described, self.margin = -margin, margin
-        self.extractor = mdc_extractor_create(
-            luma_shape[1], luma_shape[0], chroma_shape[1], chroma_shape[0], frame_rate
-        )
+        self.extractor = mdc_extractor_create(luma_shape[1], luma_shape[0], chroma_shape[1], chroma_shape[0])
         if not self.extractor:
             raise MemoryError
 
@@ -102,8 +101,8 @@ cdef class Extractor:
 
     def push(
         self, const uint8_t[:, :, ::1] y, const uint8_t[:, :, ::1] cb, const uint8_t[:, :, ::1] cr,
-        const uint32_t[::1] picture_type, const int64_t[::1] bits, const uint8_t[:, :, ::1] types,
-        const float[:, :, :, :, ::1] motion, const uint8_t[:, :, ::1] quantiser,
+        const float[::1] seconds, const uint32_t[::1] picture_type, const int64_t[::1] bits,
+        const uint8_t[:, :, ::1] types, const float[:, :, :, :, ::1] motion, const uint8_t[:, :, ::1] quantiser,
         float[:, ::1] features, uint8_t[:, :, ::1] thumbnails,
     ):
         """Without `y`, the video ends. Without `types`, the coding is unknown."""
@@ -112,7 +111,7 @@ cdef class Extractor:
         cdef MdcCoding coding
         if frames and not (
             ((y.shape[1], y.shape[2]), (cb.shape[1], cb.shape[2]), (cr.shape[1], cr.shape[2])) == self.shapes
-            and cb.shape[0] == cr.shape[0] == frames
+            and cb.shape[0] == cr.shape[0] == seconds.shape[0] == frames
         ):
             raise ValueError("the DC images change their shape")
         if coded and not (
@@ -140,7 +139,8 @@ cdef class Extractor:
                     coding.types, coding.motion = &types[frame, 0, 0], &motion[frame, 0, 0, 0, 0]
                     coding.quantisers = &quantiser[frame, 0, 0] if quantised else NULL
                 added = mdc_extractor_add(
-                    self.extractor, &y[frame, 0, 0], &cb[frame, 0, 0], &cr[frame, 0, 0], &coding if coded else NULL
+                    self.extractor, &y[frame, 0, 0], &cb[frame, 0, 0], &cr[frame, 0, 0], seconds[frame],
+                    &coding if coded else NULL
                 )
                 if not added:
                     break

@@ -15,7 +15,7 @@ MEAN, DEVIATION = 0, 1
 
 
 class Rows(NamedTuple):
-    """For each frame: its features, and its picture without black bars (24 rows of Y, then 12 of Cb beside Cr)."""
+    """For each frame: its features, and a thumbnail of its active area (24 rows of Y, then 12 of Cb beside Cr)."""
 
     features: NDArray[np.float32]
     thumbnails: NDArray[np.uint8]
@@ -28,27 +28,28 @@ def _empty_rows(count: int) -> Rows:
 class FeatureStream:
     """Gives a row for each frame, 16 frames late, and for `margin` still frames before and after the video."""
 
-    def __init__(self, *, frame_rate: float, margin: int) -> None:
-        self._frame_rate, self._margin = frame_rate, margin
+    def __init__(self, *, margin: int) -> None:
+        self._margin = margin
         self._extractor: _core.Extractor | None = None
 
     def push(self, batch: "Batch") -> Rows:
         if self._extractor is None:
-            self._extractor = _core.Extractor(batch.y.shape[1:], batch.cb.shape[1:], self._frame_rate, self._margin)
+            self._extractor = _core.Extractor(batch.y.shape[1:], batch.cb.shape[1:], self._margin)
         rows = _empty_rows(self._extractor.rows_after(len(batch), False))
         y, cb, cr = map(np.ascontiguousarray, (batch.y, batch.cb, batch.cr))
+        seconds = (batch.durations * float(batch.time_base)).astype(np.float32)
         if batch.predicted:
             types, motion = np.ascontiguousarray(batch.macroblock_type), np.ascontiguousarray(batch.motion)
             quantiser = None if batch.quantiser is None else np.ascontiguousarray(batch.quantiser)
             letters = batch.picture_type.view(np.uint32)
-            self._extractor.push(y, cb, cr, letters, batch.bits, types, motion, quantiser, *rows)
+            self._extractor.push(y, cb, cr, seconds, letters, batch.bits, types, motion, quantiser, *rows)
         else:  # Other codecs' encoders choose differently, and their DC images do not drift between I frames.
-            self._extractor.push(y, cb, cr, None, None, None, None, None, *rows)
+            self._extractor.push(y, cb, cr, seconds, None, None, None, None, None, *rows)
         return rows
 
     def finish(self) -> Rows:
         if self._extractor is None:
             return _empty_rows(0)
         rows = _empty_rows(self._extractor.rows_after(0, True))
-        self._extractor.push(None, None, None, None, None, None, None, None, *rows)
+        self._extractor.push(None, None, None, None, None, None, None, None, None, *rows)
         return rows

@@ -12,11 +12,11 @@ from hypothesis import strategies as st
 import mpegdc
 from mpegdc import _core
 from mpegdc.detectors.auto import create_detector, fits
-from mpegdc.detectors.auto.candidates import CUT, DISSOLVE, FADE, LONGEST, NONE, Segmenter
-from mpegdc.detectors.auto.model import CLASSES, WEIGHTS, Model
+from mpegdc.detectors.auto.candidates import LONGEST, Segmenter
+from mpegdc.detectors.auto.model import CLASSES, CUT, NONE, OPENS, OUTPUTS, WEIGHTS, Model
 from mpegdc.features.learned import DEVIATION, MEAN, FeatureStream
 from mpegdc.readers.engine import FEW_FRAMES
-from training.scoring import read_spans
+from training.labelled import read_spans
 
 
 @pytest.fixture(scope="module")
@@ -54,10 +54,12 @@ def test_features_of_noise_agree_between_cpu_levels(shape):
     rows = []
     for level in (0, 2):
         _core.limit_cpu_level(level)
-        extractor = _core.Extractor(shape, shape, 25, 0)
+        extractor = _core.Extractor(shape, shape, 0)
         features = np.empty((24, _core.FEATURES), np.float32)
         thumbnails = np.empty((24, *_core.THUMBNAIL_SHAPE), np.uint8)
-        extractor.push(frames, frames, frames, None, None, None, None, None, features, thumbnails)
+        extractor.push(
+            frames, frames, frames, np.full(40, 0.04, np.float32), None, None, None, None, None, features, thumbnails
+        )
         rows.append(features)
     np.testing.assert_array_equal(*rows)
     assert np.isfinite(rows[0]).all()
@@ -67,7 +69,7 @@ def test_features_of_noise_agree_between_cpu_levels(shape):
 
 def test_the_network_computes_its_layers(fixtures, cpu_level):
     with mpegdc.open(fixtures / "demo.mpg") as video:
-        features = FeatureStream(frame_rate=25, margin=0).push(next(iter(video))).features
+        features = FeatureStream(margin=0).push(next(iter(video))).features
     arrays = np.load(WEIGHTS)
     rows, weights, biases = (features - arrays["offsets"]) * arrays["scales"], arrays["weights"], arrays["biases"]
     residual = 0
@@ -98,33 +100,25 @@ def test_the_batch_size_changes_nothing(fixtures, batch_size):
 @settings(max_examples=150, derandomize=True, deadline=None, database=None)
 @given(
     runs=st.lists(
-        st.tuples(st.sampled_from([1, 1, 2, 3, 4, 30, 700]), st.integers(0, 4), st.floats(0, 1), st.booleans()),
+        st.tuples(st.sampled_from([1, 1, 2, 3, 4, 30, 700]), st.integers(0, 4), st.floats(0, 1), st.floats(0, 1)),
         min_size=1,
         max_size=14,
     ),
     size=st.sampled_from([1, 2, 5, 16, 256]),
-    high_rate=st.booleans(),
 )
-def test_candidates_are_in_order_and_the_same_in_any_batches(runs, size, high_rate):
-    rows = [np.eye(5)[kind] * chance + np.eye(5)[NONE] * (1 - chance) for _, kind, chance, _ in runs]
+def test_candidates_are_in_order_and_the_same_in_any_batches(runs, size):
+    only = np.eye(OUTPUTS)
+    rows = [only[kind] * chance + only[NONE] * (1 - chance) + only[OPENS] * opens for _, kind, chance, opens in runs]
     chances = np.repeat(rows, [run[0] for run in runs], axis=0).astype(np.float32)
-    solids = np.repeat([run[3] for run in runs], [run[0] for run in runs])
-    whole = Segmenter(0.3, high_rate=high_rate).push(chances, solids, last=True)
-    segmenter, parts = Segmenter(0.3, high_rate=high_rate), []
+    whole = Segmenter().push(chances, last=True)
+    segmenter, parts = Segmenter(), []
     for first in range(0, len(chances), size):
         part = slice(first, first + size)
-        parts += segmenter.push(chances[part], solids[part], last=part.stop >= len(chances))
+        parts += segmenter.push(chances[part], last=part.stop >= len(chances))
     assert parts == whole
     ends = [end for candidate in whole for end in (candidate.pre, candidate.post)]
     assert ends == sorted(ends) and all(0 <= end < len(chances) for end in ends)
     assert all(0 < one.post - one.pre <= (1 if one.kind == CUT else LONGEST) for one in whole)
-
-
-def test_a_fade_lasts_through_more_solid_frames_than_the_network_sees():
-    kinds = np.repeat([NONE, FADE, NONE, FADE, NONE, DISSOLVE, NONE], [20, 30, 200, 30, 20, 10, 20])
-    solids = np.repeat([False, True, False], [40, 220, 70])
-    found = Segmenter(0.3).push(np.eye(5, dtype=np.float32)[kinds], solids, last=True)
-    assert [candidate[:3] for candidate in found] == [(FADE, 19, 279), (DISSOLVE, 299, 309)]
 
 
 def test_each_transition_is_reported_within_100_frames(fixtures):
@@ -148,13 +142,10 @@ def test_a_short_still_video_has_no_transition(frames):
     assert streamed("auto", joined(still(1, frames))) == []
 
 
-@pytest.mark.parametrize(("beat", "sensitivity"), [(2, 0.7), (3, 0.5)])
-def test_a_burst_of_cuts(beat, sensitivity):
-    """At the default sensitivity, about one in twelve cuts that are two frames apart is missed."""
+@pytest.mark.parametrize("beat", [2, 3])
+def test_a_burst_of_cuts(beat):
     video = joined(still(0, 40), *(still(seed, beat) for seed in range(1, 12)), still(20, 40))
-    assert spans(streamed("auto", video, sensitivity=sensitivity)) == [
-        ("cut", 39 + beat * n, 40 + beat * n) for n in range(12)
-    ]
+    assert spans(streamed("auto", video)) == [("cut", 39 + beat * n, 40 + beat * n) for n in range(12)]
 
 
 @pytest.mark.parametrize("length", [8, 40, 150])
@@ -185,14 +176,6 @@ def test_a_clean_ramp_corrects_the_ends(early, late):
     assert fits.refined_ends(ramp, 1 - ramp, 5) == (early, late)
     shaky = ramp + 0.03 * (-1) ** np.arange(len(ramp))
     assert fits.refined_ends(shaky, 1 - shaky, 5) == (0, 0)
-
-
-def test_black_borders_are_left_out():
-    planes = np.pad(np.random.default_rng(0).integers(150, 170, (30, 18, 30), np.uint8), ((0, 0), (6, 6), (7, 7)))
-    extractor = _core.Extractor((30, 44), (30, 44), 25, 0)
-    features, thumbnails = np.empty((14, _core.FEATURES), np.float32), np.empty((14, 36, 32), np.uint8)
-    extractor.push(planes, planes, planes, None, None, None, None, None, features, thumbnails)
-    assert thumbnails.min() >= 150
 
 
 @pytest.mark.parametrize("seed", range(12))

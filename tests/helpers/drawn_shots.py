@@ -1,12 +1,15 @@
 """Still shots as DC images, (3, frames, rows, columns) in floats, and the transitions between them."""
 
+from dataclasses import replace
+from fractions import Fraction
 from itertools import pairwise
-from types import SimpleNamespace
 
 import numpy as np
 
 from mpegdc.detectors.registry import create_detector
 from mpegdc.features.grid import GRID
+from mpegdc.readers.engine import empty_batch
+from mpegdc.results.video_info import VideoInfo
 
 DIRECTIONS = {
     "right": (1, 0),
@@ -61,23 +64,21 @@ def spans(transitions):
     return [(transition.kind, transition.pre, transition.post) for transition in transitions]
 
 
-class Frames(SimpleNamespace):
-    def __len__(self):
-        return len(self.y)
-
-
-def pushed(detector, video, batch_size):
+def pushed(detector, video, batch_size, frame_rate=25):
+    info = VideoInfo("rawvideo", "", 8 * video.shape[3], 8 * video.shape[2], Fraction(frame_rate))
     found = []
     for first in range(0, video.shape[1], batch_size):
         y, cb, cr = planes = video[:, first : first + batch_size].copy()
-        found += detector.push(Frames(y=y, cb=cb, cr=cr, predicted=False, damage=np.zeros(len(y))))
+        batch = empty_batch(first, len(y), info, 1 / info.frame_rate, tall_chroma=False, with_quantiser=False)
+        batch.ticks[:], batch.durations[:], batch.damage[:] = first + np.arange(len(y)), 1, 0
+        found += detector.push(replace(batch, y=y, cb=cb, cr=cr))
         planes[:] = 0  # a reader may use its arrays again
     return found
 
 
 def streamed(method, video, batch_size=64, frame_rate=25, sensitivity=0.5):
     detector = create_detector(method, frame_rate=frame_rate, sensitivity=sensitivity)
-    return pushed(detector, video, batch_size) + detector.finish()
+    return pushed(detector, video, batch_size, frame_rate) + detector.finish()
 
 
 def checked_transitions(method, detect, clips):

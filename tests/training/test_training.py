@@ -1,24 +1,26 @@
 """The parts of training that need no PyTorch."""
 
-from pathlib import Path
-
 import numpy as np
 import pytest
 
-from mpegdc.detectors.auto.candidates import CUT, DISSOLVE, Candidate
+from mpegdc.detectors.auto.candidates import Candidate
+from mpegdc.detectors.auto.model import CUT, DISSOLVE
 
 pytest.importorskip("cv2")
 
 from training.auto.calibration import calibrate
-from training.auto.edited import FOLDS, folds_of, pure_shots, spans_in
-from training.auto.material import Material
-from training.scoring import Span, read_spans
+from training.auto.edited import FOLDS, edited_videos, labels_in, pure_shots
+from training.auto.material import FROM_CLIPS, Material
+from training.labelled import Span
 
 
 def test_labels_follow_repeated_and_dropped_frames():
-    labels = [Span("cut", 4, 5), Span("dissolve", 10, 12)]
-    assert spans_in(np.arange(20).repeat(2), labels) == [Span("cut", 9, 10), Span("dissolve", 21, 24)]
-    assert spans_in(np.arange(0, 20, 2), labels) == [Span("cut", 2, 3), Span("cut", 5, 6)]
+    def moved(order):
+        labels = labels_in(order, [Span("cut", 4, 5), Span("dissolve", 10, 12)])
+        return [(label.kind, label.pre, label.post) for label in labels]
+
+    assert moved(np.arange(20).repeat(2)) == [("cut", 9, 10), ("dissolve", 21, 24)]
+    assert moved(np.arange(0, 20, 2)) == [("cut", 2, 3), ("cut", 5, 6)]
 
 
 def test_calibration_finds_the_share_that_is_right():
@@ -26,27 +28,34 @@ def test_calibration_finds_the_share_that_is_right():
     claims = rng.uniform(-6, 10, 8000)
     right = rng.random(8000) < 1 / (1 + np.exp(2 - claims / 2))
     judged = [
-        (Candidate(kind, 0, 1, (1, claim, claim, 0)), bool(is_right))
+        (Candidate(kind, 0, 1, (1, claim, claim, 0, 0, 0, 0)), bool(is_right))
         for kind in (CUT, DISSOLVE)
         for claim, is_right in zip(claims, right, strict=True)
     ]
     calibration = calibrate(judged)
     for kind in (CUT, DISSOLVE):
-        assert abs(Candidate(kind, 0, 1, (1, 4, 4, 0)).confidence(calibration) - 0.5) < 0.04
+        assert abs(Candidate(kind, 0, 1, (1, 4, 4, 0, 0, 0, 0)).confidence(calibration) - 0.5) < 0.04
+
+
+def test_the_videos_of_one_origin_share_a_fold(shared):
+    videos = edited_videos([shared / "edited", shared / "wild"])
+    assert {video.fold for video in videos} == set(range(FOLDS))
+    assert len({(video.origin, video.fold) for video in videos}) == len({video.origin for video in videos})
 
 
 def test_each_real_video_feeds_only_its_own_fold(shared, tmp_path):
-    edited = shared / "edited"
-    folds, material = folds_of(edited), Material(shared / "shots", edited, tmp_path, 0)
-    assert set(folds.values()) == set(range(FOLDS))
+    material = Material(shared / "shots", [shared / "edited", shared / "wild"], tmp_path, 0)
+    folds = {video.path: video.fold for video in material.real.values()}
     for recipe in material.recipes(0.1):
-        videos = [recipe.origin] if material.is_real(recipe) else material._library(recipe.origin, False).clips
-        names = {getattr(video, "video", video) for video in videos}
-        used = {folds[Path(name).stem] for name in names if Path(name).stem in folds}
-        assert used == {material.fold_of(recipe)} - {None}
+        if material.is_real(recipe):
+            sources = {material.real[recipe.origin].path}
+        else:
+            sources = {clip.video for clip in material.clips(recipe.origin)}
+        assert {folds.get(source) for source in sources} == {material.fold_of(recipe)}
+        assert (material.fold_of(recipe) is None) == (recipe.origin in FROM_CLIPS)
 
 
 def test_pure_shots_hold_no_label(shared):
-    labels = read_spans(shared / "edited/gump_trailer.csv")
-    shots = pure_shots(shared / "edited", "gump_trailer")
+    video = next(video for video in edited_videos([shared / "edited"]) if video.name == "gump_trailer")
+    shots, labels = pure_shots(video), video.labels()
     assert shots and all(shot.last <= label.pre or shot.first >= label.post for shot in shots for label in labels)

@@ -6,30 +6,34 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from mpegdc.detectors.auto.candidates import CUT, Candidate, Segmenter
-from mpegdc.detectors.auto.detector import SOLID_DEVIATION, USUAL_LEVEL
-from mpegdc.detectors.auto.model import CLASSES, Model
-from mpegdc.features.learned import DEVIATION
+from mpegdc.detectors.auto.candidates import Candidate, Segmenter
+from mpegdc.detectors.auto.model import CLASSES, CUT, Model
+from mpegdc.evaluation.accuracy import pair_up, scored_spans
 from training.auto.examples import Example
-from training.scoring import Span, pair_up, scored_spans
+from training.labelled import Span
 
-UNCALIBRATED = np.array([[0.0, 1, 0, 0], [0.0, 0, 1, 0]])
+UNCALIBRATED = np.array([[0.0, 1, 0, 0, 0, 0, 0], [0.0, 0, 1, 0, 0, 0, 0]])
 Outcome = tuple[Candidate, bool]
 
 
-def candidates_in(weights: Path, example: Example) -> list[Candidate]:
-    model, features = Model(str(weights)), example.features.astype(np.float32)
-    follows_solid = features[model.margin - 1 : -model.margin - 1, DEVIATION] < SOLID_DEVIATION
-    return Segmenter(USUAL_LEVEL).push(model.push(features), follows_solid, last=True)
+def judge(candidates: list[Candidate], labels: list[Span], frames: int) -> list[Outcome]:
+    """Of several candidates that would answer one label, the likeliest is right: the others would be false alarms."""
+    found = {Span(CLASSES[one.kind], one.pre, one.post): one for one in candidates}
+    labels, scored = scored_spans(labels, list(found), frames)
+    right: set[Span] = set()
+    for least in (0.8, 0.5, 0):
+        likely = [span for span in scored if span not in right and found[span].confidence(UNCALIBRATED) >= least]
+        partners = pair_up(labels, likely)
+        right |= {likely[index] for index in partners.values()}
+        labels = [label for index, label in enumerate(labels) if index not in partners]
+    return [(found[span], span in right) for span in scored]
 
 
 def outcomes(weights: Path, examples: Iterable[Example]) -> list[Outcome]:
     judged = []
     for example in examples:
-        found = {Span(CLASSES[one.kind], one.pre, one.post): one for one in candidates_in(weights, example)}
-        labels, scored = scored_spans(example.transitions, list(found), len(example.classes))
-        right = set(pair_up(labels, scored).values())
-        judged += [(found[span], index in right) for index, span in enumerate(scored)]
+        chances = Model(str(weights)).push(example.features.astype(np.float32))
+        judged += judge(Segmenter().push(chances, last=True), example.transitions, len(example.targets))
     return judged
 
 

@@ -1,5 +1,8 @@
 """Really edited videos: their folds, their pure shots, and altered copies of them."""
 
+import hashlib
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import pairwise
 from pathlib import Path
@@ -10,96 +13,121 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from training.composer import Clip, Planes
-from training.scoring import Span, read_manifest, read_spans
+from training.composer import Clip, Label, Planes, finishing, grading
+from training.composer.cadence import draw_cadence, in_order
+from training.composer.edit import finish
+from training.composer.pixels import Pixels, Size
+from training.labelled import Span, read_columns, read_spans
 
 FOLDS = 5
-_SHORTEST_CLIP = 20
+SET_ASIDE = 0
+"""The fold that holds a fifth of the last folder's origins. Its errors must guide no change."""
+_SHORTEST_CLIP = 12
+_DECODED_SIZE = 176, 120
 
 
-def folds_of(folder: Path) -> dict[str, int]:
-    """Folds with about as many labels each. Parts of one film, whose names begin alike, stay together."""
-    families: dict[str, list[str]] = {}
-    for name in read_manifest(folder):
-        families.setdefault("sintel" if name.startswith("sintel") else name, []).append(name)
-    sizes = {key: sum(len(read_spans(folder / f"{name}.csv")) for name in names) for key, names in families.items()}
-    loads, folds = [0] * FOLDS, {}
-    for key in sorted(families, key=lambda key: (-sizes[key], key)):
-        fold = loads.index(min(loads))
-        loads[fold] += sizes[key]
-        folds |= dict.fromkeys(families[key], fold)
-    return folds
+@dataclass(frozen=True)
+class EditedVideo:
+    """Videos of one `origin` share an editor and its effects, so they share a fold."""
+
+    folder: Path
+    name: str
+    frames: int
+    origin: str
+    fold: int = -1
+
+    @property
+    def path(self) -> Path:
+        return self.folder / f"{self.name}.mp4"
+
+    def labels(self) -> list[Span]:
+        return read_spans(self.folder / f"{self.name}.csv")
 
 
-def pure_shots(folder: Path, name: str) -> list[Clip]:
+def _listed(folder: Path) -> list[EditedVideo]:
+    rows = read_columns(folder / "manifest.tsv", ("id", "frames", "repo")) or []
+    return [EditedVideo(folder, name, int(frames), origin) for name, frames, origin in rows]
+
+
+def edited_videos(folders: Sequence[Path]) -> list[EditedVideo]:
+    """The videos of these folders, in folds that have about as many labels each."""
+    videos = [video for folder in folders for video in _listed(folder)]
+    # Parts of one film stay together, wherever they were found.
+    film_origins = sorted({video.origin for video in videos if video.name.startswith("sintel")})
+    videos = [replace(one, origin=film_origins[0]) if one.origin in film_origins else one for one in videos]
+    sizes = dict.fromkeys((video.origin for video in videos), 0)
+    for video in videos:
+        sizes[video.origin] += len(video.labels())
+
+    last_origins = {video.origin for video in videos if video.folder == folders[-1]}
+    shuffled = sorted(last_origins, key=lambda origin: hashlib.sha256(origin.encode()).digest())
+    folds = dict.fromkeys(shuffled[: round(len(shuffled) / FOLDS)], SET_ASIDE)
+    for origin in sorted(sizes.keys() - folds.keys(), key=lambda origin: (-sizes[origin], origin)):
+        loads = {fold: sum(sizes[other] for other in folds if folds[other] == fold) for fold in range(FOLDS)}
+        if origin in last_origins:
+            del loads[SET_ASIDE]
+        folds[origin] = min(loads, key=loads.__getitem__)
+    return [replace(video, fold=folds[video.origin]) for video in videos]
+
+
+def pure_shots(video: EditedVideo) -> list[Clip]:
     """The stretches between labels, less a margin for the labels' uncertain ends."""
-    frames = read_manifest(folder)[name]
-    spans = [Span("cut", -1, 0), *read_spans(folder / f"{name}.csv"), Span("cut", frames - 1, frames)]
+    spans = [Span("cut", -1, 0), *sorted(video.labels(), key=lambda span: span.pre)]
     clips = []
-    for before, after in pairwise(spans):
-        first = before.post + (0 if before.kind == "cut" else 6)
-        last = after.pre - (0 if after.kind == "cut" else 6)
+    for before, after in pairwise([*spans, Span("cut", video.frames - 1, video.frames)]):
+        first = before.post + (0 if before.kind == "cut" else 4)
+        last = after.pre - (0 if after.kind == "cut" else 4)
         if last - first >= _SHORTEST_CLIP:
-            clips.append(Clip(folder / f"{name}.mp4", first, last, f"{name}:{first}"))
+            clips.append(Clip(video.path, first, last, f"{video.name}:{first}"))
     return clips
 
 
 @lru_cache(maxsize=1)
-def decoded(path: Path) -> Planes:
+def decoded(path: Path) -> Pixels:
+    scaler = av.video.reformatter.VideoReformatter()
     with av.open(str(path)) as container:
         container.streams.video[0].thread_count = 1
-        frames = np.stack([frame.to_ndarray(format="yuv420p") for frame in container.decode(video=0)])
-    count, height, width = len(frames), frames.shape[1] * 2 // 3, frames.shape[2]
-    chroma = frames[:, height:].reshape(count, 2, height // 2, width // 2)
-    return Planes(frames[:, :height], chroma[:, 0], chroma[:, 1])
+        frames = (scaler.reformat(frame, *_DECODED_SIZE, "rgb24", interpolation="AREA") for frame in container.decode())
+        return np.stack([frame.to_ndarray() for frame in frames])
 
 
-def resized(planes: Planes, size: tuple[int, int]) -> Planes:
-    def resize(plane: NDArray[np.uint8], to: tuple[int, int]) -> NDArray[np.uint8]:
-        method = cv2.INTER_AREA if to[0] * 2 <= plane.shape[2] else cv2.INTER_LINEAR
-        return np.stack([cv2.resize(frame, to, interpolation=method) for frame in plane])
-
-    half = size[0] // 2, size[1] // 2
-    return Planes(resize(planes.y, size), resize(planes.cb, half), resize(planes.cr, half))
-
-
-def spans_in(order: NDArray[np.intp], spans: list[Span]) -> list[Span]:
+def labels_in(order: NDArray[np.intp], spans: list[Span]) -> list[Label]:
     """The labels of the video that shows these frames, of which some may be dropped or repeated."""
     moved = []
-    for span in spans:
+    for span in sorted(spans, key=lambda span: span.pre):
         pre, post = int(np.searchsorted(order, span.pre, "right")) - 1, int(np.searchsorted(order, span.post))
         pre, post = max(pre, 0), min(post, len(order) - 1)
         if post > pre:
-            moved.append(Span("cut" if post == pre + 1 and span.kind != "ignore" else span.kind, pre, post))
-    return moved
+            moved.append(Label("cut" if post == pre + 1 and span.kind != "ignore" else span.kind, pre, post, "real"))
+    return in_order(moved)
 
 
-def _retimed(rng: Generator, count: int, spans: list[Span]) -> tuple[NDArray[np.intp], list[Span]]:
+def _retimed(rng: Generator, count: int, spans: list[Span]) -> tuple[NDArray[np.intp], list[Label]]:
     """Frames dropped or repeated, as a change of rate does it, and perhaps played backwards."""
-    speed = rng.choice([1, 0.5, 0.8, 1.25, 2], p=[0.55, 0.13, 0.1, 0.12, 0.1])
+    speed = rng.choice([1, 0.5, 0.8, 1.25, 2, 3], p=[0.58, 0.07, 0.07, 0.1, 0.13, 0.05])
     order = np.arange(rng.integers(0, 15), count, speed).astype(np.intp)
-    moved = spans_in(order, spans)
-    if rng.random() < 0.4:
+    moved = labels_in(order, spans)
+    if rng.random() < 0.35:
         last = len(order) - 1
-        return order[::-1], [Span(span.kind, last - span.post, last - span.pre) for span in reversed(moved)]
+        return order[::-1], [replace(one, pre=last - one.post, post=last - one.pre) for one in reversed(moved)]
     return order, moved
 
 
-def altered(rng: Generator, planes: Planes, spans: list[Span], size: tuple[int, int]) -> tuple[Planes, list[Span]]:
-    """A copy that is retimed, cropped, turned and graded, with its labels."""
-    order, spans = _retimed(rng, len(planes.y), spans)
-    _, rows, columns = planes.cb.shape
+def _reframed(rng: Generator, pictures: Pixels, order: NDArray[np.intp], size: Size) -> Pixels:
+    _, rows, columns, _ = pictures.shape
     height, width = (round(side * rng.choice([1, rng.uniform(0.72, 1)])) for side in (rows, columns))
     top, left = rng.integers(0, rows - height + 1), rng.integers(0, columns - width + 1)
-    cropped = (
-        plane[:, top * scale : (top + height) * scale, left * scale : (left + width) * scale]
-        for plane, scale in zip(planes, (2, 1, 1), strict=True)
-    )
-    down, across = rng.choice([1, -1], 2)
-    y, cb, cr = (plane[order, ::down, ::across] for plane in resized(Planes(*cropped), size))
-    levels = np.arange(256)
-    gain, gamma = min(rng.lognormal(-0.1, 0.3), 1.2), rng.lognormal(0, 0.2)
-    luma = 16 + 219 * gain * ((levels - 16).clip(0) / 219) ** gamma
-    chroma = 128 + (levels - 128) * gain * rng.choice([0, 0.4, 1, 1, 1, -1, 1.4])
-    luma_table, chroma_table = (table.round().clip(0, 255).astype(np.uint8) for table in (luma, chroma))
-    return Planes(luma_table[y], chroma_table[cb], chroma_table[cr]), spans
+    down, across = rng.choice([1, -1], p=[0.75, 0.25]), rng.choice([1, -1])
+    cropped = pictures[:, top : top + height, left : left + width]
+    reframed = np.stack([cv2.resize(cropped[frame], size) for frame in order.tolist()])
+    return np.ascontiguousarray(reframed[:, ::down, ::across])
+
+
+def altered(rng: Generator, video: EditedVideo, size: Size, looks: Collection[str]) -> tuple[Planes, list[Label]]:
+    """A copy that is retimed, cropped, turned and graded, and given some of the composer's looks."""
+    order, labels = _retimed(rng, video.frames, video.labels())
+    pictures = _reframed(rng, decoded(video.path), order, finishing.picture_size(rng, size, looks))
+    colours = [*rng.permutation(3), 3] if rng.random() < 0.4 else [0, 1, 2, 3]
+    grading.apply(pictures, (grading.video_grade(rng, looks) @ grading.shot_grade(rng))[:, colours])
+    cadence = draw_cadence(rng, 3 * len(pictures), looks, 25)
+    return finish(rng, pictures, labels, size, looks, cadence and cadence.within(len(pictures)))

@@ -1,8 +1,8 @@
 """Videos as the network sees them: a row of features and of targets for each frame."""
 
 import json
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from pathlib import Path
 
@@ -10,67 +10,85 @@ import numpy as np
 from numpy.typing import NDArray
 
 import mpegdc
-from mpegdc.detectors.auto.model import CLASSES
+from mpegdc.detectors.auto.model import CLASSES, EFFECTS, NEAR_REACH
 from mpegdc.features.learned import FeatureStream
 from mpegdc.readers.batch import Batch
 from mpegdc.readers.engine import empty_batch
 from mpegdc.results.video_info import VideoInfo
 from training.auto.material import Material, Recipe
-from training.scoring import Span
+from training.labelled import Span
 
 ANY_GRADUAL = len(CLASSES)
 """The class of an effect of no named kind: any of dissolve, fade and wipe is right."""
+UNKNOWN = -1
+TARGETS = np.dtype(
+    [("kind", "i1"), ("weight", "f2"), ("flash", "i1"), ("opens", "i1"), ("near", "i1"), ("effect", "i1")]
+)
+"""What the network should give for a frame. All but the first two may be UNKNOWN."""
+_TIME_BASE = Fraction(1, 10_000)
 
 
 @dataclass
 class Example:
-    """`features` has `margin` more rows at each end than the targets. Row n is about the step from frame n - 1 to n."""
+    """`features` has `margin` more rows at each end than `targets`. Row n is about the step from frame n - 1 to n."""
 
     features: NDArray[np.float16]
-    classes: NDArray[np.int64]
-    weights: NDArray[np.float32]
-    flashes: NDArray[np.float32]
-    """1 for a lit frame, 0 for another, and -1 where that is not known."""
+    targets: NDArray[np.void]
     transitions: list[Span]
 
 
-def _exact_batches(path: Path) -> Iterator[Batch]:
+def _batches(path: Path) -> Iterator[Batch]:
+    if path.suffix != ".npz":
+        with mpegdc.open(path, threads=1, batch_size=500) as video:
+            yield from video
+        return
     with np.load(path) as planes:
         y, cb, cr = planes["y"], planes["cb"], planes["cr"]
     info = VideoInfo("rawvideo", "", 8 * y.shape[2], 8 * y.shape[1], Fraction(25))
-    batch = empty_batch(0, len(y), info, Fraction(1, 25), tall_chroma=False, with_quantiser=False)
+    batch = empty_batch(0, len(y), info, _TIME_BASE, tall_chroma=False, with_quantiser=False)
     batch.y[:], batch.cb[:], batch.cr[:] = y, cb, cr
     yield batch
 
 
-def _features(batches: Iterable[Batch], frame_rate: float, margin: int) -> NDArray[np.float16]:
-    stream = FeatureStream(frame_rate=frame_rate, margin=margin)
-    rows = [stream.push(batch).features for batch in batches]
+def _features(path: Path, seconds: list[float], margin: int) -> NDArray[np.float16]:
+    """The frames are given these durations, of which a stream's header could not state all."""
+    durations = np.rint(np.array(seconds) / float(_TIME_BASE)).astype(np.int64)
+    stream, rows = FeatureStream(margin=margin), []
+    for batch in _batches(path):
+        own = durations[batch.start : batch.start + len(batch)]
+        rows.append(stream.push(replace(batch, durations=own, time_base=_TIME_BASE)).features)
     return np.concatenate([*rows, stream.finish().features]).astype(np.float16)
 
 
-def _with_targets(features: NDArray[np.float16], spans: list[Span], margin: int, *, real: bool) -> Example:
-    frames = len(features) - 2 * margin
-    targets = np.zeros(frames, np.int64), np.ones(frames, np.float32), np.full(frames, -real, np.float32)
-    example = Example(features, *targets, [span for span in spans if span.kind != "flash"])
-    for kind, pre, post, _ in spans:
+def _targets(frames: int, labels: list[tuple[str, int, int, str | None]], *, real: bool) -> NDArray[np.void]:
+    targets = np.zeros(frames, TARGETS)
+    targets["weight"], targets["effect"], targets["flash"] = 1, UNKNOWN, UNKNOWN if real else 0
+    for kind, pre, post, effect in labels:
+        steps = targets[pre + 1 : post + 1]
         if kind == "flash":
-            example.flashes[pre + 1 : post] = 1
+            steps["flash"][:-1] = 1
         elif kind == "ignore":
-            example.weights[max(pre - 1, 0) : post + 3] = 0
+            targets["weight"][max(pre - 1, 0) : post + 3] = 0
         else:
-            example.classes[pre + 1 : post + 1] = ANY_GRADUAL if kind == "other" else CLASSES.index(kind)
+            steps["kind"] = ANY_GRADUAL if kind == "other" else CLASSES.index(kind)
+            steps["effect"] = UNKNOWN if kind == "cut" or (real and kind != "fade") else EFFECTS.index(effect)
+            steps["opens"][0] = 1
+            targets["near"][max(pre + 1 - NEAR_REACH, 0) : post + 1 + NEAR_REACH] = 1
             if real and post - pre > 6:  # the ends of real graduals are known only roughly
                 for end in (pre + 1, post + 1):
-                    example.weights[max(end - 2, 0) : end + 2] *= 0.5
-    return example
+                    targets["weight"][max(end - 2, 0) : end + 2] *= 0.5
+    return targets
 
 
 def load_example(material: Material, recipe: Recipe, margin: int) -> Example:
-    labels = json.loads(material.labels(recipe).read_text())
-    if recipe.coded:
-        with mpegdc.open(material.video(recipe), threads=1) as video:
-            features = _features(video, material.frame_rate(recipe), margin)
-    else:
-        features = _features(_exact_batches(material.video(recipe)), material.frame_rate(recipe), margin)
-    return _with_targets(features, [Span(*label) for label in labels], margin, real=material.is_real(recipe))
+    """The video and its features are made at the first call, and kept."""
+    material.make(recipe)
+    notes = json.loads(material.notes(recipe).read_text())
+    kept = material.folder / f"{recipe.name}.npy"
+    if not kept.exists():
+        partial = kept.with_suffix(".partial.npy")
+        np.save(partial, _features(material.video(recipe), notes["seconds"], margin))
+        partial.replace(kept)
+    targets = _targets(len(notes["seconds"]), notes["labels"], real=material.is_real(recipe))
+    transitions = [Span(kind, pre, post) for kind, pre, post, _ in notes["labels"] if kind != "flash"]
+    return Example(np.load(kept), targets, transitions)

@@ -1,21 +1,21 @@
 """Gradient descent on windows of examples."""
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import torch
 from numpy.random import Generator
 from torch import Tensor
-from torch.nn.functional import binary_cross_entropy_with_logits
+from torch.nn.functional import binary_cross_entropy_with_logits, cross_entropy
 
 from mpegdc import _core
-from mpegdc.detectors.auto.model import CLASSES, FLASH
-from training.auto.examples import Example
+from mpegdc.detectors.auto.model import CLASSES, CUT, DISSOLVE, FIRST_EFFECT, FLASH, NEAR, NONE, OPENS
+from training.auto.examples import UNKNOWN, Example
 from training.auto.network import MARGIN, Network
 
 WINDOW, WINDOWS = 340, 16
-CUT_EMPHASIS = 4
+CUT_EMPHASIS = 3
 """A cut has one frame to count in, and a gradual dozens."""
 # In deviations of each feature: noise for each frame, and a bias for a whole window. Some are blanked too.
 FEATURE_NOISE, FEATURE_BIAS, FEATURE_DROPOUT = 0.08, 0.12, 0.06
@@ -31,29 +31,30 @@ def normalise(network: Network, examples: Sequence[Example]) -> None:
     network.scales[:] = torch.from_numpy(1 / np.maximum(sample.std(0), 0.05))
 
 
-def _window(rng: Generator, example: Example) -> tuple[np.ndarray, ...]:
-    spare = len(example.classes) - WINDOW
+def _window(rng: Generator, example: Example) -> tuple[np.ndarray, np.ndarray]:
+    spare = len(example.targets) - WINDOW
     first = int(np.clip(rng.integers(-WINDOW // 4, max(spare, 0) + WINDOW // 4), 0, max(spare, 0)))
-    targets = (array[first : first + WINDOW] for array in (example.classes, example.weights, example.flashes))
+    targets = example.targets[first : first + WINDOW]
     features = example.features[first : first + WINDOW + 2 * MARGIN].copy()
     if spare < 0:
         features = np.pad(features, ((0, -spare), (0, 0)), "edge")
-        targets = (np.pad(array, (0, -spare)) for array in targets)
+        targets = np.concatenate([targets, np.zeros(-spare, targets.dtype)])
     # The model must do without what the PyAV engine lacks, and not lean on any one encoder's habits.
     _, macroblocks, native = _core.CODING_FEATURE_GROUPS
     if hidden := rng.choice([0, native, macroblocks + native], p=[0.6, 0.25, 0.15]):
         features[:, -hidden:] = 0
-    return features, *targets
+    return features, targets
 
 
-def _draw(rng: Generator, pools: Sequence[Pool]) -> list[Tensor]:
-    shares = np.array([share for _, share in pools])
-    windows = []
-    for index in rng.choice(len(pools), WINDOWS, p=shares / shares.sum()):
-        examples = pools[index][0]
-        lengths = np.sqrt([len(example.classes) for example in examples])
-        windows.append(_window(rng, examples[rng.choice(len(examples), p=lengths / lengths.sum())]))
-    return [torch.from_numpy(np.stack(arrays)) for arrays in zip(*windows, strict=True)]
+def _batches(rng: Generator, pools: Sequence[Pool]) -> Iterator[tuple[Tensor, dict[str, Tensor]]]:
+    examples = [example for members, _ in pools for example in members]
+    sizes = [np.sqrt([len(example.targets) for example in members]) for members, _ in pools]
+    chances = np.concatenate([share * size / size.sum() for size, (_, share) in zip(sizes, pools, strict=True)])
+    while True:
+        chosen = rng.choice(len(examples), WINDOWS, p=chances / chances.sum())
+        features, targets = map(np.stack, zip(*(_window(rng, examples[index]) for index in chosen), strict=True))
+        columns = {name: torch.from_numpy(targets[name].astype(np.float32)) for name in targets.dtype.names}
+        yield torch.from_numpy(features), columns
 
 
 def _disturbed(network: Network, features: Tensor) -> Tensor:
@@ -62,14 +63,19 @@ def _disturbed(network: Network, features: Tensor) -> Tensor:
     return features.mul_(kept).add_((1 - kept) * network.offsets + torch.randn(shape) * FEATURE_BIAS / network.scales)
 
 
-def _loss(outputs: Tensor, classes: Tensor, weights: Tensor, flashes: Tensor) -> Tensor:
-    logits = outputs[..., : len(CLASSES)].transpose(1, 2).contiguous()
-    logs = logits.log_softmax(1)
-    gradual = logs[:, 2:].logsumexp(1, keepdim=True)
-    kind = -torch.cat([logs, gradual], 1).gather(1, classes[:, None])[:, 0]
-    cut = -torch.where(classes == 1, logs[:, 1], torch.logaddexp(logs[:, 0], gradual[:, 0]))
-    flash = binary_cross_entropy_with_logits(outputs[..., FLASH], flashes.clamp(0), reduction="none") * (flashes >= 0)
-    return ((kind + CUT_EMPHASIS * cut + flash) * weights).mean()
+def _loss(outputs: Tensor, targets: dict[str, Tensor]) -> Tensor:
+    outputs = outputs.transpose(1, 2).contiguous()
+    classes, effects = targets["kind"].long(), targets["effect"].long()
+    logs = outputs[:, : len(CLASSES)].log_softmax(1)
+    gradual = logs[:, DISSOLVE:].logsumexp(1, keepdim=True)
+    loss = -torch.cat([logs, gradual], 1).gather(1, classes[:, None])[:, 0]
+    not_cut = torch.logaddexp(logs[:, NONE], gradual[:, 0])
+    loss = loss - CUT_EMPHASIS * torch.where(classes == CUT, logs[:, CUT], not_cut)
+    for name, output, emphasis in (("flash", FLASH, 0.7), ("opens", OPENS, 1), ("near", NEAR, 1)):
+        wrong = binary_cross_entropy_with_logits(outputs[:, output], targets[name].clamp(0), reduction="none")
+        loss = loss + emphasis * wrong * (targets[name] != UNKNOWN)
+    loss = loss + 0.25 * cross_entropy(outputs[:, FIRST_EFFECT:], effects, ignore_index=UNKNOWN, reduction="none")
+    return (loss * targets["weight"]).mean()
 
 
 def _orthogonalised(update: Tensor) -> Tensor:
@@ -92,12 +98,11 @@ def fit(network: Network, pools: Sequence[Pool], *, steps: int, rate: float, see
     others = torch.optim.Adam([tensor for tensor in network.parameters() if all(tensor is not m for m in matrices)])
     noise = torch.randn(4 * WINDOWS * (WINDOW + 2 * MARGIN), _core.FEATURES) * FEATURE_NOISE / network.scales
     recent = 0.0
-    for step in range(steps):
+    for step, (features, targets) in zip(range(steps), _batches(rng, pools), strict=False):
         pace = rate * min((step + 1) / 30, 1, (1 - step / steps) / 0.7)
-        features, *targets = _draw(rng, pools)
         first = rng.integers(len(noise) * 3 // 4)
         features = _disturbed(network, noise[first : first + len(noise) // 4].view(features.shape) + features)
-        loss = _loss(network(features), *targets)
+        loss = _loss(network(features), targets)
         network.zero_grad()
         loss.backward()
         torch.nn.utils.clip_grad_norm_(network.parameters(), 1)

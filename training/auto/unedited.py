@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 import mpegdc
-from training.auto.crossvalidate import coded
+from training.auto.codings import coded
 from training.composer import find_clips
 
 

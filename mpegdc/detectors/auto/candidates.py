@@ -1,120 +1,152 @@
 """From the network's chances at each frame to stretches of frames."""
 
 import math
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mpegdc.detectors.auto.model import CLASSES
+from mpegdc.detectors.auto.model import CUT, DISSOLVE, EFFECTS, FIRST_EFFECT, FLASH, NEAR, NONE, OPENS, OUTPUTS
 from mpegdc.detectors.common.series import true_runs
 
-NONE, CUT, DISSOLVE, FADE, WIPE = range(len(CLASSES))
-
 LONGEST = 600
-_BRIDGED, _BRIDGED_AT_HIGH_RATES = 3, 6
-"""Frames of doubt that do not split a gradual. It is also how long a candidate waits to be certain."""
-_SURE_CUT = 0.85
-_LONGEST_HOLD = 400
+LEVEL = 0.2
+"""The chance of a change at which a step joins a candidate."""
+_BRIDGED = 3
+"""Steps of doubt that do not split a gradual."""
+_CONTEXT = _BRIDGED + 4
+"""Steps on each side of a candidate that can bear on it. It waits for so many to be certain."""
+_SURE_CUT = 0.8
+_SURE_OPENING = 0.35
+_SURE_EFFECT = 0.6
+_BRIEF, _DRESSED_CUT = 6, 0.1
+"""A change of up to so many steps, one of which has this chance of being a cut, is a cut with an effect on it."""
 
 
 class Candidate(NamedTuple):
-    """`evidence` is what the confidence is calibrated on: 1, the log-odds at the peak and on average, log(length)."""
+    """A stretch that may be a transition.
+
+    Attributes:
+        kind: An index of CLASSES.
+        evidence: What the confidence is calibrated on.
+        cut_frame: The new shot's first frame, if what looks like a brief gradual is a cut.
+    """
 
     kind: int
     pre: int
     post: int
-    evidence: tuple[float, float, float, float]
+    evidence: tuple[float, ...]
+    effect: str | None = None
+    cut_frame: int | None = None
 
     def confidence(self, calibration: NDArray[np.float64]) -> float:
         weights = calibration[int(self.kind != CUT)].tolist()
         return 1 / (1 + math.exp(-sum(weight * value for weight, value in zip(weights, self.evidence, strict=True))))
 
 
+class _Stretch(NamedTuple):
+    """Steps, as rows of the chances."""
+
+    first: int
+    end: int
+    is_cut: bool
+
+
 def _log_odds(chance: float) -> float:
-    return math.log((chance + 1e-4) / (1 - min(chance, 1) + 1e-4))
+    chance = min(chance, 1)
+    return math.log((chance + 1e-4) / (1 - chance + 1e-4))
+
+
+def _nothing(steps: int) -> NDArray[np.float32]:
+    chances = np.zeros((steps, OUTPUTS), np.float32)
+    chances[:, NONE] = 1
+    return chances
 
 
 class Segmenter:
-    """Gives the same candidates however the frames are batched. A frame counts if its chance is above `level`."""
+    """Gives the same candidates however the frames are batched.
 
-    def __init__(self, level: float, *, high_rate: bool = False) -> None:
-        self._level = level
-        self._bridged = _BRIDGED_AT_HIGH_RATES if high_rate else _BRIDGED
-        # At 50 or 60 frames a second many frames are repeats, in which even a plain gradual stands still.
-        self._floor = 0 if high_rate else level / 2
-        self._chances = np.zeros((1, len(CLASSES)), np.float32)  # The frame before the undecided ones, then those.
-        self._first = -1
-        self._hold = 0
+    Attributes:
+        decided: No candidate that is yet to come has its `pre` before this frame.
+    """
 
-    def push(self, chances: NDArray[np.float32], solid: NDArray[np.bool_], *, last: bool = False) -> list[Candidate]:
-        """`solid` marks the frames that follow a frame of one colour."""
-        known = len(self._chances)
-        self._chances = chances = np.concatenate([self._chances, chances[:, : len(CLASSES)]])
-        if self._first == -1:
-            chances[:2] = np.eye(len(CLASSES))[NONE]  # No step leads to frame 0.
-        self._hold_fades(solid, known)
-        found, undecided = self._decide(len(chances) if last else len(chances) - self._bridged - 2)
-        self._chances, self._first = chances[undecided - 1 :], self._first + undecided - 1
-        return found
+    def __init__(self) -> None:
+        self.decided = -1
+        self._chances = _nothing(_CONTEXT)  # The context, and then the steps from frame `decided` on.
 
-    def _hold_fades(self, solid: NDArray[np.bool_], offset: int) -> None:
-        """A fade lasts through its solid frames, even if they outlast the network's memory."""
-        if not solid.any():
-            self._hold = 0 if len(solid) else self._hold
-            return
-        for first, end in zip(*(ends.tolist() for ends in true_runs(solid)), strict=True):
-            held = self._hold if first == 0 else 0
-            rows = self._chances[offset + first - 1 : offset + min(end, max(first + _LONGEST_HOLD - held, first))]
-            fading = np.maximum.accumulate(rows[:, DISSOLVE] + rows[:, FADE] > 0.9)
-            rows[1:][fading[:-1]] = np.eye(len(CLASSES))[FADE]
-            self._hold = held + end - first
-        self._hold *= bool(solid[-1])
-
-    def _decide(self, horizon: int) -> tuple[list[Candidate], int]:
-        """The candidates that end by `horizon`, and the first row that is left for later."""
-        chances = self._chances
-        change, cut = 1 - chances[:, NONE], chances[:, CUT]
-        active = change > self._level
-        is_cut = active & (2 * cut > change)
-        gradual = active & ~is_cut
-        gradual[0] = False
-        cuts = [row for row in np.flatnonzero(is_cut).tolist() if row and self._stands_alone(row)]
-        spans = [(row, row + 1, True) for row in cuts]
-        for first, end in zip(*(ends.tolist() for ends in true_runs(gradual)), strict=True):
-            joins = spans and not spans[-1][2] and first - spans[-1][1] <= self._bridged
-            between = slice(spans[-1][1], first) if joins else slice(0, 0)
-            if joins and change[between].min() >= self._floor and not is_cut[between].any():
-                first = spans.pop()[0]
-            spans.append((first, end, False))
-
+    def push(self, chances: NDArray[np.float32], *, last: bool = False) -> list[Candidate]:
+        self._chances = np.concatenate([self._chances, chances, _nothing(_CONTEXT if last else 0)])
+        if self.decided == -1:
+            self._chances[_CONTEXT : _CONTEXT + 1] = _nothing(1)  # No step leads to frame 0.
+        horizon = undecided = max(len(self._chances) - _CONTEXT, _CONTEXT)
         found = []
-        for first, end, single in sorted(spans):
-            while end - first > LONGEST and first + LONGEST <= horizon:
+        for first, end, is_cut in self._stretches():
+            first = max(first, _CONTEXT)
+            while end - first > LONGEST and first + LONGEST < horizon:
                 found.append(self._gradual(first, first + LONGEST))
                 first += LONGEST
             if end > horizon:
-                return found, max(min(first, horizon), 1)
-            found.append(self._cut(first) if single else self._gradual(first, end))
-        return found, max(horizon, 1)
+                undecided = min(first, horizon)
+                break
+            if first < end:
+                found.append(self._cut(first) if is_cut else self._gradual(first, end))
+        self._chances = self._chances[undecided - _CONTEXT :]
+        self.decided += undecided - _CONTEXT
+        return found
 
-    def _stands_alone(self, row: int) -> bool:
-        """Of two doubtful cuts side by side, the likelier."""
-        before, here, *after = self._chances[row - 1 : row + 2, CUT].tolist()
-        return bool(here > _SURE_CUT or (here > before and here >= max(after, default=0)))
+    def _stretches(self) -> list[_Stretch]:
+        change, cut, opens = 1 - self._chances[:, NONE], self._chances[:, CUT], self._chances[:, OPENS]
+        active = change > LEVEL
+        if not active.any():
+            return []
+        # A doubtful cut beside a likely gradual is a part of it, as where a whip pan hides the cut.
+        likely_gradual = change - cut > 0.5
+        beside_gradual = np.roll(likely_gradual, 1) | np.roll(likely_gradual, -1)
+        is_cut = active & (2 * cut > change) & ((cut > _SURE_CUT) | ~beside_gradual)
+        # Of two doubtful cuts side by side, the likelier stands for both.
+        stands = is_cut & ((cut > _SURE_CUT) | ((cut > np.roll(cut, 1)) & (cut >= np.roll(cut, -1))))
+        opens_again = (opens > _SURE_OPENING) & (np.roll(change, 1) > 0.5) & (np.roll(change, 2) > 0.5)
+        opens_again &= (opens > np.roll(opens, 1)) & (opens >= np.roll(opens, -1))
+
+        graduals: list[_Stretch] = []
+        for first, end in zip(*(ends.tolist() for ends in true_runs(active & ~is_cut)), strict=True):
+            if graduals and first - graduals[-1].end <= _BRIDGED:
+                is_apart = is_cut[graduals[-1].end : first].any() or opens[first - 1 : first + 2].sum() > _SURE_OPENING
+                first = first if is_apart else graduals.pop().first
+            starts = [first, *(first + 1 + np.flatnonzero(opens_again[first + 1 : end])).tolist()]
+            graduals += [_Stretch(start, stop, False) for start, stop in pairwise([*starts, end])]
+        return sorted(graduals + [_Stretch(row, row + 1, True) for row in np.flatnonzero(stands).tolist()])
+
+    def _evidence(self, first: int, end: int) -> tuple[float, ...]:
+        """A constant; log-odds of a change at the peak and on average, that a transition opens here, and that one is
+        near; how sure the steps on either side are of a change; and the logarithm of the length."""
+        rows = self._chances[first - 2 : end + 2]
+        change = (1 - rows[:, NONE]).tolist()
+        inside, beside = change[2:-2], max(*change[:2], *change[-2:])
+        opens, near = sum(rows[1:-1, OPENS].tolist()), max(rows[2:-2, NEAR].tolist())
+        chances = max(inside), sum(inside) / len(inside), min(opens, 0.99), near
+        return 1, *map(_log_odds, chances), beside, math.log(len(inside))
+
+    def _frame(self, row: int) -> int:
+        """The frame that a step leads to."""
+        return self.decided + 1 + row - _CONTEXT
 
     def _cut(self, row: int) -> Candidate:
-        before, here, *after = self._chances[row - 1 : row + 2, NONE].tolist()
-        nearby = _log_odds(1 - before * here * min(after, default=1))
-        return Candidate(CUT, self._first + row - 1, self._first + row, (1, _log_odds(1 - here), nearby, 0))
+        return Candidate(CUT, self._frame(row) - 1, self._frame(row), self._evidence(row, row + 1))
 
     def _gradual(self, first: int, end: int) -> Candidate:
-        rows = self._chances[first:end]
-        change = (1 - rows[:, NONE]).tolist()
-        peak = max(change)
-        inside = [index for index, chance in enumerate(change) if chance >= peak / 2]
-        first, end = first + inside[0], first + inside[-1] + 1
-        kind = CUT if end - first == 1 else DISSOLVE + int(rows[:, DISSOLVE:].sum(0, np.float64).argmax())
-        mean = sum(change[inside[0] : inside[-1] + 1]) / (end - first)
-        evidence = 1, _log_odds(peak), _log_odds(mean), math.log(end - first)
-        return Candidate(kind, self._first + first - 1, self._first + end - 1, evidence)
+        change = 1 - self._chances[first:end, NONE]
+        likely = np.flatnonzero(change >= change.max() / 2).tolist()
+        first, end = first + likely[0], first + likely[-1] + 1
+        if end - first == 1:
+            return self._cut(first)
+        steps = self._chances[first:end]
+        sums = steps.sum(0, np.float64)
+        kind = DISSOLVE + int(sums[DISSOLVE:FLASH].argmax())
+        effects = sums[FIRST_EFFECT:]
+        effect = EFFECTS[int(effects.argmax())] if effects.max() > _SURE_EFFECT * len(steps) else None
+        is_cut = len(steps) <= _BRIEF and steps[:, CUT].max() > _DRESSED_CUT
+        cut_frame = self._frame(first + int(steps[:, CUT].argmax())) if is_cut else None
+        pre, post = self._frame(first) - 1, self._frame(end) - 1
+        return Candidate(kind, pre, post, self._evidence(first, end), effect, cut_frame)

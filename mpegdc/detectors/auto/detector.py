@@ -7,21 +7,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mpegdc.detectors.auto import fits
-from mpegdc.detectors.auto.candidates import CUT, DISSOLVE, FADE, LONGEST, WIPE, Candidate, Segmenter
+from mpegdc.detectors.auto.candidates import LONGEST, Candidate, Segmenter
 from mpegdc.detectors.auto.damage import DamageGuard
 from mpegdc.detectors.auto.history import History
-from mpegdc.detectors.auto.model import FLASH, Model
+from mpegdc.detectors.auto.holds import FadeJoiner
+from mpegdc.detectors.auto.model import CUT, DISSOLVE, FADE, FLASH, Model
 from mpegdc.detectors.common.series import mix_of, true_runs
 from mpegdc.features.learned import FeatureStream, Rows
-from mpegdc.results.transitions import Flash, Kind, Transition
+from mpegdc.results.transitions import Flash, Transition
 
 if TYPE_CHECKING:
     from mpegdc.readers.batch import Batch
-
-_KINDS: dict[int, Kind] = {CUT: "cut", DISSOLVE: "dissolve", FADE: "fade", WIPE: "wipe"}
-SOLID_DEVIATION = 1.25
-USUAL_LEVEL = 0.3
-"""The chance at which a frame joins a candidate, unless a high sensitivity lowers it."""
 
 
 def least_confidence(sensitivity: float) -> float:
@@ -30,34 +26,41 @@ def least_confidence(sensitivity: float) -> float:
 
 
 class LearnedDetector:
-    def __init__(self, model: Model, *, frame_rate: float, sensitivity: float) -> None:
+    """
+    Attributes:
+        near_misses: The candidates that were not confident enough, in order.
+    """
+
+    def __init__(self, model: Model, *, sensitivity: float) -> None:
         self.flashes: list[Flash] = []
         self.near_misses: list[Transition] = []
         self._model = model
         self._least_confidence = least_confidence(sensitivity)
-        self._features = FeatureStream(frame_rate=frame_rate, margin=model.margin)
+        self._features = FeatureStream(margin=model.margin)
         self._history = History(-model.margin, 2 * LONGEST)
-        self._segmenter = Segmenter(min(USUAL_LEVEL, self._least_confidence), high_rate=frame_rate > 40)
+        self._segmenter = Segmenter()
         self._guard = DamageGuard()
+        self._joiner = FadeJoiner(self._history)
         self._frames = self._judged = self._last_post = 0
 
     def push(self, batch: "Batch") -> list[Transition]:
         self._frames += len(batch)
         self._guard.watch(batch)
-        return self._transitions(self._judge(self._features.push(batch), last=False))
+        found = self._transitions(self._judge(self._features.push(batch), last=False))
+        return found + self._joiner.advance(self._segmenter.decided, self._frames)
 
     def finish(self) -> list[Transition]:
-        return self._transitions(self._judge(self._features.finish(), last=True))
+        found = self._transitions(self._judge(self._features.finish(), last=True))
+        return found + self._joiner.finish(self._frames)
 
     def _judge(self, rows: Rows, *, last: bool) -> list[Candidate]:
         self._history.add(rows)
         chances = self._model.push(rows.features)
         if not len(chances):
             return []
-        first, self._judged = self._judged, self._judged + len(chances)
-        self._note_flashes(first, chances[:, FLASH] > 0.5)
-        follows_solid = self._history.levels(first - 1, self._judged - 1)[:, 1] < SOLID_DEVIATION
-        return self._segmenter.push(chances, follows_solid, last=last)
+        self._note_flashes(self._judged, chances[:, FLASH] > 0.5)
+        self._judged += len(chances)
+        return self._segmenter.push(chances, last=last)
 
     def _note_flashes(self, offset: int, lit: NDArray[np.bool_]) -> None:
         if not lit.any():
@@ -71,20 +74,26 @@ class LearnedDetector:
         found = []
         for candidate in candidates:
             confidence = candidate.confidence(self._model.calibration)
-            if confidence < least_confidence(1) or candidate.post <= self._last_post:
+            if candidate.post <= self._last_post or confidence < least_confidence(1):
+                continue
+            if candidate.kind == CUT and fits.only_a_speck_moves(
+                self._history.thumbnails(candidate.pre, candidate.post + 1)
+            ):
                 continue
             if confidence < self._least_confidence:
-                self.near_misses.append(Transition(_KINDS[candidate.kind], candidate.pre, candidate.post, confidence))
+                self.near_misses.append(self._fit(candidate, confidence))
             elif self._guard.allows(candidate, self._history):
-                cut = candidate.kind == CUT
-                found.append(
-                    Transition("cut", *candidate[1:3], confidence) if cut else self._fit(candidate, confidence)
-                )
-                self._last_post = found[-1].post
+                transition = self._fit(candidate, confidence)
+                self._last_post = transition.post
+                found += self._joiner.add(transition, self._frames)
         return found
 
     def _fit(self, candidate: Candidate, confidence: float) -> Transition:
-        kind, pre, post, _ = candidate
+        kind, pre, post, effect = candidate.kind, candidate.pre, candidate.post, candidate.effect
+        if kind == CUT:
+            return Transition("cut", pre, post, confidence)
+        if candidate.cut_frame and candidate.cut_frame > self._last_post:
+            return Transition("cut", candidate.cut_frame - 1, candidate.cut_frame, confidence, effect=effect)
         context = fits.context_for(post - pre if kind == DISSOLVE else 0)
         first, end = pre - context, post + 1 + context
         thumbnails, levels = self._history.thumbnails(first, end), self._history.levels(first, end)
@@ -103,12 +112,14 @@ class LearnedDetector:
             depths = fits.fade_depths(levels[own])
             colour, (start, stop) = fits.colour_of(thumbnails[own][depths.argmax()]), fits.solid_stretch(depths)
             solid, mix = (pre + start, pre + stop), mix_of(depths[1:-1])
-            return Transition("fade", pre, post, confidence, colour=colour, solid=solid, mix=mix)
+            return Transition("fade", pre, post, confidence, colour=colour, solid=solid, mix=mix, effect=effect)
         mix = fits.rising(leaving[own])
+        if (
+            post == pre + 2
+        ):  # One frame is blended, or has a field of each shot. It goes with the shot that it is nearer.
+            pre += mix[0] < 0.5
+            return Transition("cut", pre, pre + 1, confidence, effect=effect)
         if kind == DISSOLVE:
-            return Transition("dissolve", pre, post, confidence, mix=mix)
-        return Transition("wipe", pre, post, confidence, direction=fits.wipe_direction(thumbnails[own]), mix=mix)
-
-
-def create_detector(*, frame_rate: float, sensitivity: float) -> LearnedDetector:
-    return LearnedDetector(Model(), frame_rate=frame_rate, sensitivity=sensitivity)
+            return Transition("dissolve", pre, post, confidence, mix=mix, effect=effect)
+        direction = fits.wipe_direction(thumbnails[own])
+        return Transition("wipe", pre, post, confidence, direction=direction, mix=mix, effect=effect)

@@ -1,4 +1,4 @@
-"""Fits a model of its kind to each gradual transition. Functions take its frames with both pure ends."""
+"""Fits a model of its kind to each transition. Functions take its frames with both pure ends."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +14,8 @@ _DIRECTIONS: tuple[Direction, ...] = ("right", "down-right", "down", "down-left"
 _EDGE_STAGES, _EDGE_SCORE, _EDGE_MARGIN = 6, 1.9, 1.2
 _PLAIN_EDGE = 3
 _SLIDE_GAIN = 0.8
+_SPECK_SAMPLES, _SPECK_SHARE = 8, 0.85
+"""A pointer leaves up to four samples and comes to four others. They then hold this share of the squared change."""
 
 
 def context_for(length: int) -> int:
@@ -41,6 +43,12 @@ def refined_ends(leaving: NDArray[np.float64], arriving: NDArray[np.float64], co
     """What to add to `pre` and `post`. The curves run from `context` frames before `pre` to as many after `post`; the
     first rises from 0 as the old shot goes, and the second falls to 0 as the new one comes."""
     return _inward_shift(leaving, context), -_inward_shift(arriving[::-1], context)
+
+
+def only_a_speck_moves(thumbnails: NDArray[np.uint8]) -> bool:
+    """Whether all that differs between the first frame and the last is something as small as a pointer."""
+    squares = np.sort((thumbnails[-1].astype(np.int32) - thumbnails[0]) ** 2, None)
+    return bool(squares[-_SPECK_SAMPLES:].sum() > _SPECK_SHARE * squares.sum())
 
 
 def blend_weights(thumbnails: NDArray[np.uint8]) -> NDArray[np.float64]:
