@@ -9,7 +9,7 @@ from itertools import accumulate
 from mpegdc.results.analysis import Analysis
 from mpegdc.results.findings import Finding, Subject
 
-DOUBTFUL_BELOW = 0.9
+DOUBTFUL_BELOW = 0.97
 """A transition is doubtful if its confidence is under this."""
 NEAR_MISS_ABOVE = 0.1
 """A near miss is listed if its confidence is over this."""
