@@ -19,6 +19,7 @@ import mpegdc
 from mpegdc.detectors import fourier
 from mpegdc.detectors.common.series import Floats
 from mpegdc.errors import Error, FormatError
+from mpegdc.evaluation.matching import LONGEST_SHORT_GRADUAL
 from training.labelled import Span, find_video, read_manifest, read_spans
 
 TEMPLATES_PER_KIND = {"dissolve": 1, "fade": 3}
@@ -29,7 +30,8 @@ RESTARTS = 8
 
 def labelled_shapes(differences: Floats, labels: Iterable[Span], kind: str) -> Floats:
     """The normalised fit of each gradual of `kind` that lies clear of the video's ends."""
-    spans = [(label.pre - MARGIN, label.post + MARGIN) for label in labels if label.kind == kind and not label.short]
+    graduals = [label for label in labels if label.kind == kind and label.post - label.pre - 1 > LONGEST_SHORT_GRADUAL]
+    spans = [(label.pre - MARGIN, label.post + MARGIN) for label in graduals]
     first, last = (
         np.array([span for span in spans if span[0] >= 0 and span[1] < len(differences)], int).reshape(-1, 2).T
     )

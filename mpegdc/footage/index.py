@@ -176,6 +176,9 @@ class FrameIndex:
         keys = np.searchsorted(self._key_numbers, self._present[places], "right") - 1
         return np.minimum(self._keys[np.maximum(keys, 0)], self._serials[places]), self._serials[places]
 
+    def is_key(self, serials: Sequence[int]) -> NDArray[np.bool_]:
+        return np.isin(serials, self._keys)
+
     def span(self, frames: range) -> range:
         """The packets that these frames need."""
         entries, own = self._spans(frames)

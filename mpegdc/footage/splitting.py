@@ -289,8 +289,12 @@ def _copy_stamps(footage: Footage, index: FrameIndex, shot: range, span: range) 
     steps = np.arange(len(serials))
     # Decoding runs ahead by a number of packets, not by a time: a lead as long as a pause makes FFmpeg drop frames.
     lead = int((np.argsort(starts, kind="stable") - steps).max())
-    before_first = starts.min() - (ends - starts).min() * np.arange(lead, 0, -1)
+    shortest = (ends - starts).min()
+    before_first = starts.min() - shortest * np.arange(lead, 0, -1)
     in_order = np.concatenate([before_first, np.sort(starts)])[: len(steps)]
+    # FFmpeg also takes a key frame with a long gap after it for the clip's last, so the next packet gets the gap.
+    for key in np.flatnonzero(index.is_key(serials[:-1])).tolist() if lead else ():
+        in_order[key + 1] = min(in_order[key + 1], in_order[key] + shortest)
     decoded = np.maximum.accumulate(in_order - steps) + steps  # Strictly rising, as muxers demand.
     decoded -= (decoded - starts).max()
     return dict(

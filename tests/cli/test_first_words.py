@@ -13,7 +13,7 @@ DOCS = Path(__file__).parents[2] / "docs"
 
 @pytest.fixture(scope="module")
 def film(tmp_path_factory):
-    return write_video(tmp_path_factory.mktemp("elsewhere") / "film.mpg", 6)
+    return write_video(tmp_path_factory.mktemp("elsewhere") / "film.mpg", 1)
 
 
 @pytest.fixture(autouse=True)

@@ -29,10 +29,23 @@ def picture(shot, step):
     return np.roll(np.kron(patches, np.ones((16, 16, 1), int)), step // 4, axis=1).astype(np.uint8)
 
 
-def video(container, codec="mpeg2video", *, stamps=range(FRAMES), cuts=CUTS, rate=25, first=0, muxer=None, **options):
+def video(
+    container,
+    codec="mpeg2video",
+    *,
+    stamps=range(FRAMES),
+    cuts=CUTS,
+    rate=25,
+    first=0,
+    muxer=None,
+    tags=None,
+    file=None,
+    **options,
+):
     """The bytes of a file. `stamps` count in frames, and `first` is the number of the first picture."""
-    file = io.BytesIO()
+    file = file or io.BytesIO()
     with av.open(file, "w", format=container, container_options=muxer or {}) as output:
+        output.metadata.update(tags or {})
         stream = output.add_stream(codec, rate=rate, options=_OPTIONS.get(codec, _MPEG) | options)
         encoder = stream.codec_context
         encoder.width, encoder.height, encoder.thread_count = WIDTH, HEIGHT, 1
@@ -48,11 +61,10 @@ def video(container, codec="mpeg2video", *, stamps=range(FRAMES), cuts=CUTS, rat
     return file.getvalue()
 
 
-def remuxed(data, container, *, change=lambda packet: packet, tags=None):
+def remuxed(data, container, *, change=lambda packet: packet):
     file = io.BytesIO()
     with av.open(io.BytesIO(data)) as source, av.open(file, "w", format=container) as output:
         stream = output.add_stream_from_template(source.streams.video[0])
-        output.metadata.update(tags or {})
         for packet in source.demux(video=0):
             if packet.size:
                 packet = change(packet)

@@ -140,6 +140,7 @@ def test_klv_headers_are_no_damage(engine):
         key = bytes.fromhex("060e2b34010201010d0103010501010083")
         new = av.Packet(key + packet.size.to_bytes(3, "big") + bytes(packet))
         new.pts, new.dts, new.time_base, new.is_keyframe = packet.pts, packet.dts, packet.time_base, True
+        new.duration = packet.duration
         return new
 
     analysis = detect(remuxed(video("mov", g="1", bf="0"), "mov", change=wrapped), engine=engine, strict=True)
@@ -169,7 +170,7 @@ def test_the_source_timecode_is_that_of_frame_0(engine):
     data = video("mpeg2video", rate=NTSC, gop_timecode="10:00:59;25")
     assert detect(data, engine=engine).info.timecode == "10:00:59;25"
     assert detect(data[data.index(b"\0\0\1\xb3", 4) :], engine=engine).info.timecode == "10:01:00;09"
-    tagged = remuxed(video("mov"), "mov", tags={"timecode": "01:02:03:04"})
+    tagged = video("mov", tags={"timecode": "01:02:03:04"})
     with mpegdc.open(io.BytesIO(tagged), engine=engine) as opened:
         assert opened.info.timecode == "01:02:03:04"
 

@@ -194,15 +194,11 @@ class Unseekable:
     def write(self, data):
         self.data += data
 
+    def getvalue(self):
+        return bytes(self.data)
+
 
 @pytest.mark.parametrize("container", ["avi", "mxf", "matroska", "flv"])
 def test_a_file_that_was_written_to_a_pipe_states_no_length(container):
-    source, file = video("mov", "libx264" if container == "flv" else "mpeg2video"), Unseekable()
-    with av.open(io.BytesIO(source)) as original, av.open(file, "w", format=container) as output:
-        stream = output.add_stream_from_template(original.streams.video[0])
-        stream.time_base = Fraction(1, 25)
-        for packet in original.demux(video=0):
-            if packet.size:
-                packet.stream = stream
-                output.mux(packet)
-    assert detect(bytes(file.data), strict=True).frames == FRAMES
+    data = video(container, "libx264" if container == "flv" else "mpeg2video", file=Unseekable())
+    assert detect(data, strict=True).frames == FRAMES

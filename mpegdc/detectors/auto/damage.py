@@ -20,6 +20,7 @@ _ECHO = 20
 """A transition whose own pictures are damaged shows again at the next I frame, within about so many frames."""
 _LONG_LOSS = 12
 _MARGIN = 2
+_SHARP_SHARE = 0.7
 _OPEN = 1 << 62
 
 
@@ -89,7 +90,7 @@ class DamageGuard:
         if is_open or batch.damage.any():
             for frame in np.flatnonzero((batch.damage > 0) | (batch.picture_type == "I")).tolist():
                 self._note(start + frame, bool(batch.damage[frame]), str(batch.picture_type[frame]))
-        elif hasattr(batch, "picture_type"):  # Frames that were drawn, and never coded, have none.
+        else:
             self._keys += (start + np.flatnonzero(batch.picture_type == "I")[-2:]).tolist()
         while self._spoilt and self._spoilt[0].after < start - 4 * _REACH_BACK:
             self._spoilt.popleft()
@@ -113,15 +114,27 @@ class DamageGuard:
         pre, post = candidate.pre, candidate.post
         if pre < self._first_sound and post <= self._first_sound + 1:
             return False
-        touched = (stretch for stretch in self._spoilt if stretch.before < post and pre < stretch.after)
-        if not all(self._is_plain(pre, post, stretch, history) for stretch in touched):
+        if not all(self._is_plain(pre, post, stretch, history) for stretch in self._touched_by(candidate)):
             return False
         self._last_post = post
         return True
 
+    def sharpened(self, candidate: Candidate, history: History) -> Candidate:
+        """Spoilt frames can blur a cut. A gradual among them is one, if a single step makes most of its change."""
+        if candidate.post == candidate.pre + 1 or not self._touched_by(candidate):
+            return candidate
+        frames = history.thumbnails(candidate.pre, candidate.post + 1).astype(np.int16)
+        steps = np.abs(np.diff(frames, axis=0)).sum((1, 2))
+        if steps.max() < _SHARP_SHARE * np.abs(frames[-1] - frames[0]).sum():
+            return candidate
+        return candidate._replace(cut_frame=candidate.pre + 1 + int(steps.argmax()))
+
+    def _touched_by(self, candidate: Candidate) -> list[_Stretch]:
+        return [one for one in self._spoilt if one.before < candidate.post and candidate.pre < one.after]
+
     def _is_plain(self, pre: int, post: int, stretch: _Stretch, history: History) -> bool:
         """Whether a change among spoilt frames is one of scene, even between the sound frames around them."""
-        is_echo = stretch.before < self._last_post and pre - self._last_post < _ECHO
+        is_echo = stretch.before < self._last_post and pre - self._last_post < _ECHO and stretch.after <= post + _ECHO
         if is_echo or stretch.only_heals(pre, post, self._last_post):
             return False
         sound_pre = min(stretch.before, pre) if stretch.before >= pre - _REACH_BACK else pre

@@ -83,7 +83,7 @@ class LearnedDetector:
             if confidence < self._least_confidence:
                 self.near_misses.append(self._fit(candidate, confidence))
             elif self._guard.allows(candidate, self._history):
-                transition = self._fit(candidate, confidence)
+                transition = self._fit(self._guard.sharpened(candidate, self._history), confidence)
                 self._last_post = transition.post
                 found += self._joiner.add(transition, self._frames)
         return found
