@@ -56,6 +56,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt as interruption:
         number = signal.SIGTERM if isinstance(interruption, _Terminated) else signal.SIGINT
         if is_program and os.name == "posix":
+            from traceback import clear_frames
+
+            # An output that was being opened just then removes its partial file only once nothing refers to it.
+            clear_frames(interruption.__traceback__)
             # Only a death by the signal itself stops a shell's loop.
             signal.signal(number, signal.SIG_DFL)
             signal.raise_signal(number)
