@@ -35,6 +35,18 @@ class Colours(Library):
         return np.full((400, SIZE[1], SIZE[0], 3), (clip.first, clip.first, 120), np.uint8)
 
 
+class Patterns(Colours):
+    """Stills that can be told apart even when they are graded alike, as some shots of a burst are."""
+
+    def frames(self, clip):
+        patches = np.random.default_rng(clip.first).integers(30, 220, (6, 8, 3), np.uint8)
+        return np.broadcast_to(patches.repeat(8, 0).repeat(8, 1), (400, SIZE[1], SIZE[0], 3)).copy()
+
+
+def stills_for(style):
+    return Patterns() if style == "burst" else Colours()
+
+
 def only(transition, **changes):
     changes = {"events": {}, "looks": {}, "shot_seconds": (0.5, 0.5), **changes}
     return replace(PLAIN, transitions={transition: 1} if transition else {}, **changes)
@@ -70,7 +82,7 @@ def test_a_seed_decides_the_video():
     sorted({"cut", "burst", "black", *FADES, *STYLES, *DISSOLVES, *DISGUISES, "xfade"} - {"cards", "card-fade"}),
 )
 def test_nothing_changes_outside_the_labels_and_something_within_each(style):
-    planes, labels = compose(Colours(), 3, 300, SIZE, only(style))
+    planes, labels = compose(stills_for(style), 3, 300, SIZE, only(style))
     changed = changes(planes)
     assert {label.style for label in labels} == {style}
     assert changed <= spanned(labels)
@@ -80,12 +92,13 @@ def test_nothing_changes_outside_the_labels_and_something_within_each(style):
 @pytest.mark.parametrize("looks", [[], ["repeated"], ["telecine"], ["converted"], ["interlaced"], ["held"]])
 @pytest.mark.parametrize("style", ["burst", "linear", "fade", "push"])
 def test_labels_are_tight_at_any_cadence(style, looks):
-    planes, labels = compose(Colours(), 4, 300, SIZE, only(style, extremes=0), looks=looks)
+    planes, labels = compose(stills_for(style), 4, 300, SIZE, only(style, extremes=0), looks=looks)
     changed = changes(planes)
     assert len(labels) > 2
     assert changed <= spanned(labels)
     for label in labels:
-        slack = looks == ["converted"]  # a share of a blend's first step can round to nothing
+        # A share of a blend's first step can round to nothing, and a push's first row can lie in the other field.
+        slack = looks == ["converted"] or (style, looks) == ("push", ["interlaced"])
         assert changed & {label.pre, label.pre + slack}
         assert changed & {label.post - 1, label.post - 1 - slack}
         assert (label.kind == "cut") == (label.post == label.pre + 1)

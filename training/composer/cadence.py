@@ -96,7 +96,8 @@ def in_order(labels: list[Label]) -> list[Label]:
     for label in reversed(labels):
         if label.kind not in ("flash", "ignore"):
             if following and label.post > following.pre:
-                label = replace(label, post=following.pre)
+                is_one_step = following.pre == label.pre + 1
+                label = replace(label, kind="cut" if is_one_step else label.kind, post=following.pre)
             if label.post <= label.pre:
                 continue
             following = label
