@@ -51,7 +51,9 @@ def converted(
         options.append(Colours.of(frame).options("in"))
     if colours:
         options += [colours.options("out"), "interl=-1"]
-    filters = (f"scale={':'.join(options)}", f"format={pixel_format}", *then)
+    # PyAV 16 can neither read nor change these tags, so a filter clears them in case they are reserved.
+    untagging = () if hasattr(frame, "color_trc") else ("setparams=color_primaries=unknown:color_trc=unknown",)
+    filters = (*untagging, f"scale={':'.join(options)}", f"format={pixel_format}", *then)
     drop_reserved_tags(frame)
     graph = _graph(frame.width, frame.height, frame.format.name, (frame.colorspace, frame.color_range), filters)
     graph.push(frame)

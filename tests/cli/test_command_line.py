@@ -12,7 +12,6 @@ import sys
 import time
 from pathlib import Path
 
-import numpy as np
 import pytest
 from analyses import analysis_with
 
@@ -231,9 +230,10 @@ def after_main(*words, report):
 def test_a_default_run_imports_only_what_it_uses():
     modules = set(after_main(DEMO, "--end", 25, report="*sys.modules"))
     assert "mpegdc.exports.table" in modules
-    heavy = {"av", "scipy", "torch", "distributed", "PIL", "multiprocessing", "subprocess", "csv", "xml"}
-    if np.lib.NumpyVersion(np.__version__) >= "2.0.0":  # NumPy 1 loads it by itself.
-        heavy.add("numpy.ma")
+    heavy = {"av", "scipy", "torch", "distributed", "PIL", "multiprocessing", "subprocess", "csv", "xml", "numpy.ma"}
+    # An old NumPy, or one on an old Python, loads some of them by itself.
+    numpy_alone = run(program=[sys.executable, "-c", "import sys, numpy; print(*sys.modules)"])
+    heavy -= set(numpy_alone.stdout.decode().split())
     ours = {"results.saved", "readers.cropping", "features.per_frame", "evaluation", "detectors.fourier"}
     assert not modules & {*heavy, *(f"mpegdc.{name}" for name in ours), *(f"mpegdc.cli.{name}" for name in COMMANDS)}
 
