@@ -114,11 +114,10 @@ class LearnedDetector:
             solid, mix = (pre + start, pre + stop), mix_of(depths[1:-1])
             return Transition("fade", pre, post, confidence, colour=colour, solid=solid, mix=mix, effect=effect)
         mix = fits.rising(leaving[own])
-        if (
-            post == pre + 2
-        ):  # One frame is blended, or has a field of each shot. It goes with the shot that it is nearer.
-            pre += mix[0] < 0.5
-            return Transition("cut", pre, pre + 1, confidence, effect=effect)
+        if post == pre + 2:
+            # One frame is blended, or has a field of each shot. It goes with the shot that it is nearer.
+            first_new = post if mix[0] < 0.5 else pre + 1
+            return Transition("cut", first_new - 1, first_new, confidence, effect=effect)
         if kind == DISSOLVE:
             return Transition("dissolve", pre, post, confidence, mix=mix, effect=effect)
         direction = fits.wipe_direction(thumbnails[own])
