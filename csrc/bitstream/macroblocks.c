@@ -89,6 +89,14 @@ MDC_INLINE void store_implied_motion(MdcSliceContext *context, const Slice *slic
     store_field_cells(&context->cells, slice, cell, type, &motion);
 }
 
+/* In a B picture a skipped macroblock is predicted as the one before it, which therefore must not be intra. */
+MDC_INLINE int may_skip(const Slice *slice, Variant variant)
+{
+    if (variant.coding_type == MDC_B_PICTURE)
+        return !(slice->previous_type & MDC_MB_INTRA);
+    return variant.coding_type == MDC_P_PICTURE;
+}
+
 MDC_INLINE void skip_macroblocks(MdcSliceContext *context, Slice *slice, int first, int end, Variant variant)
 {
     unsigned type = MDC_MB_SKIPPED;
@@ -97,7 +105,6 @@ MDC_INLINE void skip_macroblocks(MdcSliceContext *context, Slice *slice, int fir
         reset_predictors(context, variant);
     } else {
         type |= slice->previous_type & (MDC_MB_FORWARD | MDC_MB_BACKWARD);
-        slice->invalid |= -(int)(slice->previous_type & MDC_MB_INTRA);
     }
     for (int address = first; address < end; address++)
         store_implied_motion(context, slice, cell_of(context, address, variant), type, variant);
@@ -303,7 +310,7 @@ MDC_INLINE MdcSliceResult parse_slice(MdcSliceContext *context, const uint8_t *s
         if (skipped < 0 || address + skipped >= limit)
             break;
         if (skipped) { /* stuffing comes here too */
-            if (variant.coding_type != MDC_P_PICTURE && variant.coding_type != MDC_B_PICTURE)
+            if (!may_skip(&slice, variant))
                 break;
             skip_macroblocks(context, &slice, address, address + skipped, variant);
             address += skipped;

@@ -53,6 +53,16 @@ def test_a_long_run_of_skipped_macroblocks(cpu_level):
     assert (frames["macroblock_type"][1] & MacroblockType.SKIPPED > 0).sum() == 38
 
 
+def test_macroblocks_skipped_after_an_intra_one_in_a_b_picture_are_damage(cpu_level):
+    """They would have no direction to be predicted from."""
+    anchors = [picture_header(number, "I") + slice_of(0, *["1 1" + intra_blocks(0)] * 8) for number in (0, 2)]
+    intra, six_further, forward = "1 0001 1" + intra_blocks(10), "0001 1", "0010 1 1"
+    between = picture_header(1, "B") + slice_of(0, intra, six_further + forward, "1" + forward)
+    frames = read_whole(io.BytesIO(b"".join([sequence_header(16, 16 * 8), *anchors, between])), engine="native")
+    assert (frames["macroblock_type"][1] & MacroblockType.CONCEALED).all()
+    assert len(frames["warnings"]) == 1
+
+
 @pytest.mark.parametrize(("full_pel", "pixels", "levels"), [(0, 4, [130, 131]), (1, 8, [130, 132])])
 def test_half_and_full_pel_vectors(cpu_level, full_pel, pixels, levels):
     right_by_8, back_to_0 = "0000 0101 10" + "1", "0000 0101 11" + "1"
