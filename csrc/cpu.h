@@ -2,6 +2,7 @@
 #ifndef MDC_CPU_H
 #define MDC_CPU_H
 
+#include <stddef.h>
 #include <stdint.h>
 
 typedef enum {
@@ -63,6 +64,17 @@ MDC_INLINE void mdc_prefetch(const void *now)
     __builtin_prefetch((const void *)((uintptr_t)now + 768));
 }
 #endif
+
+MDC_INLINE void mdc_prefetch_all(const void *memory, size_t size)
+{
+#ifdef __GNUC__
+    enum { CACHE_LINE = 64 };
+    for (size_t at = 0; at < size; at += CACHE_LINE)
+        __builtin_prefetch((const char *)memory + at);
+#else
+    (void)memory, (void)size;
+#endif
+}
 
 /* The best level that the processor has and the limit allows. */
 MdcCpuLevel mdc_cpu_level(void);

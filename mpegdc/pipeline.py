@@ -344,5 +344,4 @@ def _placed(transition: Transition, start: int) -> Transition:
         confidence=round(float(transition.confidence), _DECIMALS),
         colour=colour and (int(colour[0]), int(colour[1]), int(colour[2])),
         solid=solid and (int(solid[0]) + start, int(solid[1]) + start),
-        mix=tuple(round(float(weight), _DECIMALS) for weight in transition.mix),
     )

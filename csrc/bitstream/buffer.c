@@ -3,11 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "cpu.h"
-
-#if MDC_X86
-#include <immintrin.h>
-#endif
+#include "words.h"
 
 int mdc_buffer_append(MdcBuffer *buffer, const void *bytes, size_t size)
 {
@@ -65,6 +61,25 @@ static size_t find_plain(const uint8_t *bytes, size_t from, size_t size)
     return size;
 }
 
+#if MDC_HAS_WORDS
+/* Passes over stretches without two zeros in a row. A byte of 1, which find_plain looks for, is far more common. */
+static size_t find_in_words(const uint8_t *bytes, size_t from, size_t size)
+{
+    enum { STRETCH = 64, OVERLAP = 3 };
+    for (; from + STRETCH + OVERLAP <= size; from += STRETCH) {
+        MdcBytes least = ~(MdcBytes){0};
+        for (size_t at = from; at < from + STRETCH; at += sizeof least)
+            least = mdc_lesser_bytes(least, mdc_load_bytes(bytes + at) | mdc_load_bytes(bytes + at + 1));
+        if (!mdc_any_is_set((MdcWords)(least == 0)))
+            continue;
+        const size_t end = from + STRETCH + OVERLAP, found = find_plain(bytes, from, end);
+        if (found < end)
+            return found;
+    }
+    return find_plain(bytes, from, size);
+}
+#endif
+
 #if MDC_X86
 MDC_AVX2 MDC_INLINE uint64_t start_codes_in_32(const uint8_t *bytes)
 {
@@ -91,6 +106,10 @@ size_t mdc_find_start_code(const uint8_t *bytes, size_t from, size_t size)
 #if MDC_X86
     if (mdc_cpu_level() >= MDC_CPU_AVX2)
         return find_avx2(bytes, from, size);
+#endif
+#if MDC_HAS_WORDS
+    if (mdc_cpu_level() >= MDC_CPU_PLAIN)
+        return find_in_words(bytes, from, size);
 #endif
     return find_plain(bytes, from, size);
 }

@@ -36,6 +36,8 @@ static int size_of(MdcArea area)
 
 MdcAreaFinder *mdc_area_finder_create(int columns, int rows)
 {
+    if (columns > MDC_LONGEST_AREA_SIDE || rows > MDC_LONGEST_AREA_SIDE)
+        return NULL;
     const size_t size = (size_t)columns * (size_t)rows;
     MdcAreaFinder *const finder = calloc(1, sizeof *finder + 5 * size);
     if (!finder)
@@ -88,16 +90,26 @@ MDC_INLINE void note_changes(MdcAreaFinder *finder, const uint8_t *luma)
 
 MDC_DEFINE_TWINS(mdc_note_area_changes, note_changes, (MdcAreaFinder * finder, const uint8_t *luma), (finder, luma))
 
+/* Of bytes that are 0 or 1. The product adds eight of them up in its highest byte. */
+MDC_INLINE int count_marks(const uint8_t *marks, int length)
+{
+    int count = 0, at = 0;
+    for (uint64_t eight; at + 8 <= length; at += 8) {
+        memcpy(&eight, marks + at, sizeof eight);
+        count += (int)(eight * 0x0101010101010101 >> 56);
+    }
+    for (; at < length; at++)
+        count += marks[at];
+    return count;
+}
+
 static int count_in(const MdcAreaFinder *finder, const uint8_t *marks, MdcArea area)
 {
     if (area.columns == finder->columns) /* its rows are one stretch */
         area = (MdcArea){area.top * finder->columns, 0, size_of(area), 1};
     int count = 0;
-    for (int row = area.top; row < area.top + area.rows; row++) {
-        const uint8_t *const line = marks + row * finder->columns + area.left;
-        for (int i = 0; i < area.columns; i++)
-            count += line[i];
-    }
+    for (int row = area.top; row < area.top + area.rows; row++)
+        count += count_marks(marks + row * finder->columns + area.left, area.columns);
     return count;
 }
 
@@ -112,13 +124,30 @@ static int percent_changed(const MdcAreaFinder *finder, MdcArea area)
     return 100 * count_in(finder, finder->changed, area) / size_of(area);
 }
 
+/* The changed samples of each row of the frame, or each column, as far as it runs within `area`. */
+static void count_by_line(const MdcAreaFinder *finder, MdcArea area, int is_row, uint16_t *restrict counts)
+{
+    if (is_row) {
+        for (int row = 0; row < finder->rows; row++)
+            counts[row] = (uint16_t)count_in(finder, finder->changed, line_of(area, row, 1));
+        return;
+    }
+    const int columns = finder->columns;
+    memset(counts, 0, (size_t)columns * sizeof *counts);
+    for (int row = area.top; row < area.top + area.rows; row++)
+        for (int column = 0; column < columns; column++)
+            counts[column] = (uint16_t)(counts[column] + finder->changed[row * columns + column]);
+}
+
 /* `area` with its rows, or its columns, replaced by the longest run of those in which enough has changed. */
 static MdcArea changed_run(const MdcAreaFinder *finder, MdcArea area, int is_row, int least_percent)
 {
-    const int lines = is_row ? finder->rows : finder->columns;
+    uint16_t counts[MDC_LONGEST_AREA_SIDE];
+    count_by_line(finder, area, is_row, counts);
+    const int lines = is_row ? finder->rows : finder->columns, samples = is_row ? area.columns : area.rows;
     int best_first = 0, best_length = 0, length = 0;
     for (int index = 0; index < lines; index++) {
-        length = percent_changed(finder, line_of(area, index, is_row)) >= least_percent ? length + 1 : 0;
+        length = 100 * counts[index] >= least_percent * samples ? length + 1 : 0;
         if (length > best_length) {
             best_first = index + 1 - length;
             best_length = length;

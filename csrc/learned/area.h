@@ -5,6 +5,8 @@
 
 #include <stdint.h>
 
+#define MDC_LONGEST_AREA_SIDE 4096
+
 /* In samples of the luma DC image. */
 typedef struct {
     int left, top, columns, rows;

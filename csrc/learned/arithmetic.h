@@ -5,8 +5,18 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "cpu.h"
 #include "learned/tiles.h"
+#include "words.h"
+
+MDC_INLINE uint8_t mdc_lesser_byte(uint8_t a, uint8_t b)
+{
+    return a < b ? a : b;
+}
+
+MDC_INLINE uint8_t mdc_distance(uint8_t a, uint8_t b)
+{
+    return (uint8_t)((a > b ? a : b) - mdc_lesser_byte(a, b));
+}
 
 /* The mean product of two planes on the grid. */
 MDC_INLINE float mdc_mean_product(const int16_t *a, const int16_t *b)
@@ -22,18 +32,30 @@ MDC_INLINE int mdc_byte_distance(const uint8_t *a, const uint8_t *b, int count)
 {
     int sum = 0;
     MDC_WIDEN
-    MDC_KEEP_LOOP
     for (int i = 0; i < count; i++)
         sum += abs(a[i] - b[i]);
     return sum;
+}
+
+/* Compilers make poor vector code of so short a sum. */
+MDC_INLINE int mdc_distance_of_16(const uint8_t *a, const uint8_t *b)
+{
+#if MDC_HAS_WORDS
+    const MdcFours halves = mdc_distance_totals(mdc_add_distances((MdcWords){0}, mdc_load_bytes(a), mdc_load_bytes(b)));
+    return (int)(halves[0] + halves[1]);
+#else
+    return mdc_byte_distance(a, b, 16);
+#endif
 }
 
 MDC_INLINE int mdc_word_distance(const uint16_t *a, const uint16_t *b, int count)
 {
     int sum = 0;
     MDC_KEEP_LOOP
-    for (int i = 0; i < count; i++)
-        sum += abs(a[i] - b[i]);
+    for (int i = 0; i < count; i++) {
+        const uint16_t greater = a[i] > b[i] ? a[i] : b[i], lesser = a[i] < b[i] ? a[i] : b[i];
+        sum += (uint16_t)(greater - lesser);
+    }
     return sum;
 }
 

@@ -45,14 +45,25 @@ MDC_INLINE int32_t magnitude(float pixels)
     return (int32_t)(4 * pixels);
 }
 
+MDC_INLINE const float *sampled_row(const MdcCoding *coding, int sample)
+{
+    return coding->motion + (2 * sample + 1) * coding->rows / (2 * MOTION_ROWS) * 4 * coding->columns;
+}
+
+void mdc_prefetch_coding(const MdcCoding *coding)
+{
+    for (int sample = 0; sample < MOTION_ROWS; sample++)
+        mdc_prefetch_all(sampled_row(coding, sample), 4 * (size_t)coding->columns * sizeof *coding->motion);
+    mdc_prefetch_all(coding->types, (size_t)(coding->columns * coding->rows));
+}
+
 /* The vectors' length and their difference from their neighbours', against the picture's width. */
 MDC_INLINE void put_motion(const MdcCoding *coding, float *features)
 {
     int32_t length = 0, roughness = 0;
     const int count = 4 * (coding->columns - 1);
     for (int sample = 0; sample < MOTION_ROWS; sample++) {
-        const float *const row =
-            coding->motion + (2 * sample + 1) * coding->rows / (2 * MOTION_ROWS) * 4 * coding->columns;
+        const float *const row = sampled_row(coding, sample);
         for (int i = 0; i < count; i++) {
             length += magnitude(row[i]);
             roughness += magnitude(row[i] - row[i + 4]);

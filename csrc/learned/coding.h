@@ -19,6 +19,9 @@ typedef struct {
     const float *motion;
 } MdcCoding;
 
+/* Asks for the memory that the features will need, which has left the cache since its batch was made. */
+void mdc_prefetch_coding(const MdcCoding *coding);
+
 void mdc_coding_features(const MdcCoding *coding, float *features);
 
 #endif

@@ -5,6 +5,7 @@
 
 #include "kernels/twins.h"
 #include "learned/arithmetic.h"
+#include "learned/matching.h"
 
 const MdcSpan mdc_spans[MDC_SPANS] = {
     {-1, 0, 0}, {-1, 0, 1}, {-2, 0, 2}, {-4, 0, 4}, {-8, 0, 8}, {-16, 0, 16}, {-48, -16, 16},
@@ -85,9 +86,9 @@ MDC_INLINE const MdcPair *pair_of(const MdcTileKernels *kernels, const MdcSketch
     MdcPair *const pair = &b->pairs[lag];
     if (pair->earlier != a) {
         const float luma = mdc_mean_product(a->centred, b->centred) - a->centred_mean * b->centred_mean;
-        *pair = (MdcPair){a,
-                          kernels->difference(a->thumbnail, b->thumbnail, MDC_GRID_ROWS),
-                          {luma, mdc_mean_product(a->detail, b->detail)}};
+        pair->earlier = a;
+        pair->products = (MdcProducts){luma, mdc_mean_product(a->detail, b->detail)};
+        pair->difference = kernels->difference(a->thumbnail, b->thumbnail, MDC_GRID_ROWS);
     }
     return pair;
 }
@@ -180,10 +181,10 @@ MDC_INLINE void put_triple(Writer *writer, const MdcTileKernels *kernels, MdcSpa
 MDC_INLINE void put_slide(Writer *writer, const uint8_t *a, const uint8_t *b, int lines)
 {
     enum { WINDOW = 16 };
-    const int reach = (lines - WINDOW) / 2, still = mdc_byte_distance(a + reach, b + reach, WINDOW);
+    const int reach = (lines - WINDOW) / 2, still = mdc_distance_of_16(a + reach, b + reach);
     int best = still << 4;
     for (int shift = -reach; shift <= reach; shift++) {
-        const int candidate = mdc_byte_distance(a + reach + shift, b + reach, WINDOW) << 4 | abs(shift);
+        const int candidate = mdc_distance_of_16(a + reach + shift, b + reach) << 4 | abs(shift);
         best = candidate < best ? candidate : best;
     }
     const float gain = (float)(still - (best >> 4)) / (float)(still + WINDOW);
@@ -196,7 +197,7 @@ MDC_INLINE void put_extent(Writer *writer, const uint8_t *a, const uint8_t *b, c
     enum { FAINT = 5, PLAIN = 24, CHANGED_LINE = 24 };
     uint16_t faint = 0, plain = 0;
     for (int i = 0; i < MDC_GRID_SIZE; i++) {
-        const uint8_t apart = (uint8_t)((a[i] > b[i] ? a[i] : b[i]) - (a[i] < b[i] ? a[i] : b[i]));
+        const uint8_t apart = mdc_distance(a[i], b[i]);
         faint = (uint16_t)(faint + (apart > FAINT));
         plain = (uint16_t)(plain + (apart > PLAIN));
     }

@@ -94,11 +94,26 @@ static void draw_sketch(MdcExtractor *extractor, size_t slot)
     mdc_complete_sketch(sketch);
 }
 
+/* Draws the newest frame's sketch, and the others again if the active area has changed. Returns 0 if memory runs out. */
+static int draw_sketches(MdcExtractor *extractor, size_t slot)
+{
+    if (!mdc_area_finder_watch(extractor->finder, kept_image(extractor, slot))) {
+        draw_sketch(extractor, slot);
+        return 1;
+    }
+    if (!plan_planes(extractor))
+        return 0;
+    for (size_t kept = 0; kept < KEPT_FRAMES && (int64_t)kept < extractor->frames; kept++)
+        draw_sketch(extractor, kept);
+    extractor->has_links = 0;
+    return 1;
+}
+
 int mdc_extractor_add(MdcExtractor *extractor, const uint8_t *y, const uint8_t *cb, const uint8_t *cr, float seconds,
                       const MdcCoding *coding)
 {
-    const int64_t frame = extractor->frames++;
-    const size_t slot = (size_t)(frame % KEPT_FRAMES), luma = extractor->luma.size, chroma = extractor->chroma.size;
+    const size_t slot = (size_t)(extractor->frames++ % KEPT_FRAMES);
+    const size_t luma = extractor->luma.size, chroma = extractor->chroma.size;
     uint8_t *const image = kept_image(extractor, slot);
     memcpy(image, y, luma);
     memcpy(image + luma, cb, chroma);
@@ -106,18 +121,13 @@ int mdc_extractor_add(MdcExtractor *extractor, const uint8_t *y, const uint8_t *
     seconds = seconds > LONGEST_FRAME ? LONGEST_FRAME : seconds > SHORTEST_FRAME ? seconds : SHORTEST_FRAME;
     extractor->log_seconds[slot] = mdc_log2(seconds);
     if (coding)
+        mdc_prefetch_coding(coding);
+    if (!draw_sketches(extractor, slot))
+        return 0;
+    if (coding)
         mdc_coding_features(coding, extractor->coding[slot]);
     else
         memset(extractor->coding[slot], 0, sizeof extractor->coding[slot]);
-    if (!mdc_area_finder_watch(extractor->finder, y)) {
-        draw_sketch(extractor, slot);
-        return 1;
-    }
-    if (!plan_planes(extractor))
-        return 0;
-    for (size_t kept = 0; kept < KEPT_FRAMES && (int64_t)kept <= frame; kept++)
-        draw_sketch(extractor, kept);
-    extractor->has_links = 0;
     return 1;
 }
 

@@ -4,6 +4,7 @@
 
 #include "learned/coding.h"
 #include "learned/comparisons.h"
+#include "learned/links.h"
 
 /* The picture's features, the links', the logarithm of the time since the frame before, and the coding's features. */
 #define MDC_FEATURES (MDC_PICTURE_FEATURES + MDC_LINK_FEATURES + 1 + MDC_CODING_FEATURES)

@@ -4,7 +4,7 @@
 
 #include <stddef.h>
 
-#include "learned/likeness.h"
+#include "learned/signature.h"
 #include "learned/tiles.h"
 
 #define MDC_LUMA_BINS 16

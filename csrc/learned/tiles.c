@@ -23,27 +23,17 @@
 
 #define AT(plane) (plane)[row * MDC_GRID_COLUMNS + column]
 
-MDC_INLINE uint8_t lesser(uint8_t a, uint8_t b)
-{
-    return a < b ? a : b;
-}
-
-MDC_INLINE uint8_t distance(uint8_t a, uint8_t b)
-{
-    return (uint8_t)((a > b ? a : b) - lesser(a, b));
-}
-
 static MdcTiles difference_plain(const uint8_t *a, const uint8_t *b, int rows)
 {
     MdcTiles tiles;
-    SUM_TILES(tiles, rows, distance(AT(a), AT(b)))
+    SUM_TILES(tiles, rows, mdc_distance(AT(a), AT(b)))
     return tiles;
 }
 
 static void capped_plain(const uint8_t *plane, int rows, const uint8_t *ceilings, int count, MdcTiles *out)
 {
     for (int level = 0; level < count; level++)
-        SUM_TILES(out[level], rows, lesser(AT(plane), ceilings[level]))
+        SUM_TILES(out[level], rows, mdc_lesser_byte(AT(plane), ceilings[level]))
 }
 
 /* Copies a column of tiles so that each tile's bytes are adjacent, which compilers can then compare as vectors. */
@@ -81,7 +71,7 @@ static MdcTiles best_match_plain(const uint8_t *a, const uint8_t *b)
 static MdcTiles nearer_plain(const uint8_t *a, const uint8_t *m, const uint8_t *b)
 {
     MdcTiles tiles;
-    SUM_TILES(tiles, MDC_GRID_ROWS, lesser(distance(AT(a), AT(m)), distance(AT(m), AT(b))))
+    SUM_TILES(tiles, MDC_GRID_ROWS, mdc_lesser_byte(mdc_distance(AT(a), AT(m)), mdc_distance(AT(m), AT(b))))
     return tiles;
 }
 
@@ -91,7 +81,7 @@ static void lines_plain(const uint8_t *a, const uint8_t *b, int stride, MdcLineS
     for (int row = 0; row < MDC_GRID_ROWS; row++, a += stride, b += stride) {
         MDC_KEEP_LOOP
         for (int column = 0; column < MDC_GRID_COLUMNS; column++)
-            lines.columns[column] = (uint16_t)(lines.columns[column] + distance(a[column], b[column]));
+            lines.columns[column] = (uint16_t)(lines.columns[column] + mdc_distance(a[column], b[column]));
         lines.rows[row] = (uint16_t)mdc_byte_distance(a, b, MDC_GRID_COLUMNS);
     }
     *sums = lines;
@@ -190,6 +180,29 @@ static MdcTiles nearer_in_words(const uint8_t *a, const uint8_t *m, const uint8_
     MdcTiles tiles;
     SUM_DISTANCES(tiles, BAND_ROWS, nearer_distances(a + at, m + at, b + at), (MdcBytes){0})
     return tiles;
+}
+
+static void lines_in_words(const uint8_t *a, const uint8_t *b, int stride, MdcLineSums *sums)
+{
+    MdcWords even[2] = {{0}}, odd[2] = {{0}}; /* columns, in each half of the width */
+    memset(sums->rows, 0, sizeof sums->rows);
+    for (int row = 0; row < MDC_GRID_ROWS; row++, a += stride, b += stride) {
+        MdcWords along = {0};
+        for (int half = 0; half < 2; half++) {
+            const MdcBytes apart =
+                mdc_byte_distances(mdc_load_bytes(a + half * HALF_ROW), mdc_load_bytes(b + half * HALF_ROW));
+            even[half] += (MdcWords)apart & 255;
+            odd[half] += mdc_unsigned_shift_right((MdcWords)apart, 8);
+            along = mdc_add_distances(along, apart, (MdcBytes){0});
+        }
+        const MdcFours totals = mdc_distance_totals(along);
+        sums->rows[row] = (uint16_t)(totals[0] + totals[1]);
+    }
+    for (int half = 0; half < 2; half++) {
+        uint16_t *const columns = sums->columns + half * HALF_ROW;
+        mdc_store_words(columns, MDC_PICK_WORDS(even[half], odd[half], 0, 8, 1, 9, 2, 10, 3, 11));
+        mdc_store_words(columns + 8, MDC_PICK_WORDS(even[half], odd[half], 4, 12, 5, 13, 6, 14, 7, 15));
+    }
 }
 #endif
 
@@ -318,7 +331,7 @@ const MdcTileKernels *mdc_tile_kernels(void)
 #endif
 #if MDC_HAS_WORDS
     static const MdcTileKernels in_words = {difference_in_words, capped_in_words, best_match_in_words, nearer_in_words,
-                                            lines_plain};
+                                            lines_in_words};
     if (mdc_cpu_level() >= MDC_CPU_PLAIN)
         return &in_words;
 #endif

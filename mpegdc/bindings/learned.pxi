@@ -19,6 +19,7 @@ cdef extern from "learned/extractor.h" nogil:
     void mdc_extractor_describe(MdcExtractor *extractor, int64_t frame, float *features, uint8_t *thumbnail)
 
 cdef extern from "learned/area.h" nogil:
+    enum: MDC_LONGEST_AREA_SIDE
     ctypedef struct MdcArea:
         int left, top, columns, rows
     ctypedef struct MdcAreaFinder:
@@ -53,7 +54,7 @@ cdef class AreaFinder:
     cdef int columns, rows
 
     def __cinit__(self, int rows, int columns):
-        if not (0 < rows <= 4096 and 0 < columns <= 4096):
+        if not (0 < rows <= MDC_LONGEST_AREA_SIDE and 0 < columns <= MDC_LONGEST_AREA_SIDE):
             raise ValueError("the DC images have an impossible shape")
         self.rows, self.columns = rows, columns
         self.finder = mdc_area_finder_create(columns, rows)

@@ -173,9 +173,9 @@ def test_a_wipe_gives_its_direction(direction):
 @pytest.mark.parametrize(("early", "late"), [(0, 0), (3, -2), (-3, 1)])
 def test_a_clean_ramp_corrects_the_ends(early, late):
     ramp = np.clip((np.arange(-early - 5, 31 - late + 5)) / 30, 0, 1)
-    assert fits.refined_ends(ramp, 1 - ramp, 5) == (early, late)
+    assert fits.refined_ends(ramp.tolist(), (1 - ramp).tolist(), 5) == (early, late)
     shaky = ramp + 0.03 * (-1) ** np.arange(len(ramp))
-    assert fits.refined_ends(shaky, 1 - shaky, 5) == (0, 0)
+    assert fits.refined_ends(shaky.tolist(), (1 - shaky).tolist(), 5) == (0, 0)
 
 
 @pytest.mark.parametrize("seed", range(12))

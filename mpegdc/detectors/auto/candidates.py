@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mpegdc.detectors.auto.model import CUT, DISSOLVE, EFFECTS, FIRST_EFFECT, FLASH, NEAR, NONE, OPENS, OUTPUTS
-from mpegdc.detectors.common.series import true_runs
+from mpegdc.detectors.common.series import delayed, true_runs
 
 LONGEST = 600
 LEVEL = 0.2
@@ -74,11 +74,13 @@ class Segmenter:
     def __init__(self) -> None:
         self.decided = -1
         self._chances = _nothing(_CONTEXT)  # The context, and then the steps from frame `decided` on.
+        self._change = np.zeros(0, np.float32)  # The chance of any change, for the same steps, during a `push`.
 
     def push(self, chances: NDArray[np.float32], *, last: bool = False) -> list[Candidate]:
         self._chances = np.concatenate([self._chances, chances, _nothing(_CONTEXT if last else 0)])
         if self.decided == -1:
             self._chances[_CONTEXT : _CONTEXT + 1] = _nothing(1)  # No step leads to frame 0.
+        self._change = 1 - self._chances[:, NONE]
         horizon = undecided = max(len(self._chances) - _CONTEXT, _CONTEXT)
         found = []
         for first, end, is_cut in self._stretches():
@@ -96,18 +98,18 @@ class Segmenter:
         return found
 
     def _stretches(self) -> list[_Stretch]:
-        change, cut, opens = 1 - self._chances[:, NONE], self._chances[:, CUT], self._chances[:, OPENS]
+        change, cut, opens = self._change, self._chances[:, CUT], self._chances[:, OPENS]
         active = change > LEVEL
         if not active.any():
             return []
         # A doubtful cut beside a likely gradual is a part of it, as where a whip pan hides the cut.
         likely_gradual = change - cut > 0.5
-        beside_gradual = np.roll(likely_gradual, 1) | np.roll(likely_gradual, -1)
+        beside_gradual = delayed(likely_gradual, 1) | delayed(likely_gradual, -1)
         is_cut = active & (2 * cut > change) & ((cut > _SURE_CUT) | ~beside_gradual)
         # Of two doubtful cuts side by side, the likelier stands for both.
-        stands = is_cut & ((cut > _SURE_CUT) | ((cut > np.roll(cut, 1)) & (cut >= np.roll(cut, -1))))
-        opens_again = (opens > _SURE_OPENING) & (np.roll(change, 1) > 0.5) & (np.roll(change, 2) > 0.5)
-        opens_again &= (opens > np.roll(opens, 1)) & (opens >= np.roll(opens, -1))
+        stands = is_cut & ((cut > _SURE_CUT) | ((cut > delayed(cut, 1)) & (cut >= delayed(cut, -1))))
+        opens_again = (opens > _SURE_OPENING) & (delayed(change, 1) > 0.5) & (delayed(change, 2) > 0.5)
+        opens_again &= (opens > delayed(opens, 1)) & (opens >= delayed(opens, -1))
 
         graduals: list[_Stretch] = []
         for first, end in zip(*(ends.tolist() for ends in true_runs(active & ~is_cut)), strict=True):
@@ -121,10 +123,10 @@ class Segmenter:
     def _evidence(self, first: int, end: int) -> tuple[float, ...]:
         """A constant; log-odds of a change at the peak and on average, that a transition opens here, and that one is
         near; how sure the steps on either side are of a change; and the logarithm of the length."""
-        rows = self._chances[first - 2 : end + 2]
-        change = (1 - rows[:, NONE]).tolist()
+        change = self._change[first - 2 : end + 2].tolist()
         inside, beside = change[2:-2], max(*change[:2], *change[-2:])
-        opens, near = sum(rows[1:-1, OPENS].tolist()), max(rows[2:-2, NEAR].tolist())
+        opens = sum(self._chances[first - 1 : end + 1, OPENS].tolist())
+        near = max(self._chances[first:end, NEAR].tolist())
         chances = max(inside), sum(inside) / len(inside), min(opens, 0.99), near
         return 1, *map(_log_odds, chances), beside, math.log(len(inside))
 
@@ -136,16 +138,17 @@ class Segmenter:
         return Candidate(CUT, self._frame(row) - 1, self._frame(row), self._evidence(row, row + 1))
 
     def _gradual(self, first: int, end: int) -> Candidate:
-        change = 1 - self._chances[first:end, NONE]
-        likely = np.flatnonzero(change >= change.max() / 2).tolist()
-        first, end = first + likely[0], first + likely[-1] + 1
+        change = self._change[first:end].tolist()
+        half_peak = max(change) / 2
+        likely = [row for row, chance in enumerate(change, first) if chance >= half_peak]
+        first, end = likely[0], likely[-1] + 1
         if end - first == 1:
             return self._cut(first)
         steps = self._chances[first:end]
-        sums = steps.sum(0, np.float64)
-        kind = DISSOLVE + int(sums[DISSOLVE:FLASH].argmax())
-        effects = sums[FIRST_EFFECT:]
-        effect = EFFECTS[int(effects.argmax())] if effects.max() > _SURE_EFFECT * len(steps) else None
+        sums = steps.sum(0, np.float64).tolist()
+        kinds, effects = sums[DISSOLVE:FLASH], sums[FIRST_EFFECT:]
+        kind = DISSOLVE + kinds.index(max(kinds))
+        effect = EFFECTS[effects.index(max(effects))] if max(effects) > _SURE_EFFECT * len(steps) else None
         is_cut = len(steps) <= _BRIEF and steps[:, CUT].max() > _DRESSED_CUT
         cut_frame = self._frame(first + int(steps[:, CUT].argmax())) if is_cut else None
         pre, post = self._frame(first) - 1, self._frame(end) - 1

@@ -96,12 +96,13 @@ class LearnedDetector:
             return Transition("cut", candidate.cut_frame - 1, candidate.cut_frame, confidence, effect=effect)
         context = fits.context_for(post - pre if kind == DISSOLVE else 0)
         first, end = pre - context, post + 1 + context
-        thumbnails, levels = self._history.thumbnails(first, end), self._history.levels(first, end)
+        thumbnails = self._history.thumbnails(first, end)
         if kind == FADE:
+            levels = self._history.levels(first, end)
             leaving = arriving = fits.fade_depths(levels)
         else:
             leaving = fits.blend_weights(thumbnails) if kind == DISSOLVE else fits.wipe_progress(thumbnails)
-            arriving = leaving[-1] - leaving
+            arriving = [leaving[-1] - weight for weight in leaving]
         earlier, later = fits.refined_ends(leaving, arriving, context)
         pre = max(pre + earlier, self._last_post)
         post = min(max(post + later, pre + 1), self._frames - 1)
@@ -110,7 +111,8 @@ class LearnedDetector:
             return Transition("cut", pre, post, confidence)
         if kind == FADE:
             depths = fits.fade_depths(levels[own])
-            colour, (start, stop) = fits.colour_of(thumbnails[own][depths.argmax()]), fits.solid_stretch(depths)
+            colour = fits.colour_of(thumbnails[own][depths.index(max(depths))])
+            start, stop = fits.solid_stretch(depths)
             solid, mix = (pre + start, pre + stop), mix_of(depths[1:-1])
             return Transition("fade", pre, post, confidence, colour=colour, solid=solid, mix=mix, effect=effect)
         mix = fits.rising(leaving[own])

@@ -1,4 +1,10 @@
-"""Fits a model of its kind to each transition. Functions take its frames with both pure ends."""
+"""Fits a model of its kind to each transition. Functions take its frames with both pure ends.
+
+A curve has a value for each frame. Curves are plain lists, since they are too short for NumPy to pay.
+"""
+
+import math
+from itertools import accumulate
 
 import numpy as np
 from numpy.typing import NDArray
@@ -6,6 +12,8 @@ from numpy.typing import NDArray
 from mpegdc.detectors.auto.history import LUMA_ROWS
 from mpegdc.detectors.common.series import mix_of, rgb_of
 from mpegdc.results.transitions import Direction
+
+Curve = list[float]
 
 _CLEAN_FIT = 0.02
 """The error, in frames of the rise for each frame of context, up to which a fit does as well as the network."""
@@ -23,23 +31,31 @@ def context_for(length: int) -> int:
     return 5 if length < 50 else min(length // 3, 50)
 
 
-def _inward_shift(progress: NDArray[np.float64], context: int) -> int:
-    """Fits "flat, then a straight rise", with each frame in turn as the knee."""
-    rise = min(int((progress > 0.6).argmax()) - context, 2 * context - 1)
+def _inward_shift(progress: Curve, context: int) -> int:
+    """Fits "flat, then a straight rise" by least squares, with each frame in turn as the knee."""
+    well_under_way = next((frame for frame, value in enumerate(progress) if value > 0.6), 0)
+    rise = min(well_under_way - context, 2 * context - 1)
     if rise < 3:
         return 0
-    values = progress[: context + rise + 1] - progress[: context + rise + 1].mean()
-    knees = np.arange(2, min(2 * context - 2, len(values) - 3) + 1)
-    hinges = np.maximum(np.arange(len(values)) - knees[:, None], 0.0)
-    energies = (hinges**2).sum(1) - hinges.sum(1) ** 2 / len(values)
-    slopes = (hinges * values).sum(1) / energies
-    errors = (values**2).sum() - slopes**2 * energies
-    best = int(errors.argmin())
-    is_clean = slopes[best] > 0 and errors[best] < len(values) * (_CLEAN_FIT * context * slopes[best]) ** 2
-    return int(knees[best]) - context if is_clean else 0
+    count = context + rise + 1
+    mean = math.fsum(progress[:count]) / count
+    values = [value - mean for value in progress[:count]]
+    # Summing twice from the end gives the values' product with a rise of 1, 2, 3 ... frames.
+    products = list(accumulate(accumulate(reversed(values))))
+    explained, best_knee, slope = -1.0, 0, 0.0
+    for knee in range(2, min(2 * context - 2, count - 3) + 1):
+        steps = count - 1 - knee
+        total = steps * (steps + 1) / 2
+        energy = total * (2 * steps + 1) / 3 - total * total / count
+        product = products[steps - 1]
+        if product * product / energy > explained:
+            explained, best_knee, slope = product * product / energy, knee, product / energy
+    error = math.fsum([value * value for value in values]) - explained
+    is_clean = slope > 0 and error < count * (_CLEAN_FIT * context * slope) ** 2
+    return best_knee - context if is_clean else 0
 
 
-def refined_ends(leaving: NDArray[np.float64], arriving: NDArray[np.float64], context: int) -> tuple[int, int]:
+def refined_ends(leaving: Curve, arriving: Curve, context: int) -> tuple[int, int]:
     """What to add to `pre` and `post`. The curves run from `context` frames before `pre` to as many after `post`; the
     first rises from 0 as the old shot goes, and the second falls to 0 as the new one comes."""
     return _inward_shift(leaving, context), -_inward_shift(arriving[::-1], context)
@@ -47,36 +63,40 @@ def refined_ends(leaving: NDArray[np.float64], arriving: NDArray[np.float64], co
 
 def only_a_speck_moves(thumbnails: NDArray[np.uint8]) -> bool:
     """Whether all that differs between the first frame and the last is something as small as a pointer."""
-    squares = np.sort((thumbnails[-1].astype(np.int32) - thumbnails[0]) ** 2, None)
-    return bool(squares[-_SPECK_SAMPLES:].sum() > _SPECK_SHARE * squares.sum())
+    squares = np.subtract(thumbnails[-1], thumbnails[0], dtype=np.int32).ravel() ** 2
+    enough = _SPECK_SHARE * int(squares.sum())
+    is_possible = _SPECK_SAMPLES * int(squares.max()) > enough  # This spares most cuts the sorting.
+    return is_possible and int(np.sort(squares)[-_SPECK_SAMPLES:].sum()) > enough
 
 
-def blend_weights(thumbnails: NDArray[np.uint8]) -> NDArray[np.float64]:
+def blend_weights(thumbnails: NDArray[np.uint8]) -> Curve:
     """How far each frame is along the line from the first to the last, by least squares."""
-    frames = thumbnails.reshape(len(thumbnails), -1)
+    frames = thumbnails.reshape(len(thumbnails), -1).astype(np.int32)
     # Integers, so that no library's order of summation shows in the result.
-    along = np.einsum("ij,j->i", frames, frames[-1].astype(np.int32) - frames[0])
-    return np.asarray((along - along[0]) / max(int(along[-1] - along[0]), 1))
+    along = np.einsum("ij,j->i", frames, frames[-1] - frames[0]).tolist()
+    length = max(along[-1] - along[0], 1)
+    return [(place - along[0]) / length for place in along]
 
 
-def rising(weights: NDArray[np.float64]) -> tuple[float, ...]:
+def rising(weights: Curve) -> tuple[float, ...]:
     """The inner frames' weights, made to go from 0 to 1 and never to fall."""
-    weights = (weights - weights[0]) / max(weights[-1] - weights[0], 0.01)
-    return mix_of((np.maximum.accumulate(weights) + np.minimum.accumulate(weights[::-1])[::-1])[1:-1] / 2)
+    scaled = (np.array(weights) - weights[0]) / max(weights[-1] - weights[0], 0.01)
+    return mix_of((np.maximum.accumulate(scaled) + np.minimum.accumulate(scaled[::-1])[::-1])[1:-1] / 2)
 
 
-def fade_depths(levels: NDArray[np.float32]) -> NDArray[np.float64]:
+def fade_depths(levels: NDArray[np.float32]) -> Curve:
     """The colour's weight in each frame, from the distance to the flattest frame."""
-    mean, deviation = levels.T.astype(np.float64)
-    deepest = int(deviation.argmin())
-    distance = np.hypot(mean - mean[deepest], deviation - deviation[deepest])
-    pure = np.where(np.arange(len(mean)) < deepest, distance[0], distance[-1])
-    return np.asarray(1 - distance / np.maximum(pure, distance.max() / 4 + 1))
+    means, deviations = levels.T.astype(np.float64)
+    deepest = int(deviations.argmin())
+    distances = np.hypot(means - means[deepest], deviations - deviations[deepest]).tolist()
+    least = max(distances) / 4 + 1
+    before, after = max(distances[0], least), max(distances[-1], least)
+    return [1 - distance / (before if frame < deepest else after) for frame, distance in enumerate(distances)]
 
 
-def solid_stretch(depths: NDArray[np.float64]) -> tuple[int, int]:
-    solid = np.flatnonzero(depths >= _SOLID_WEIGHT)
-    return int(solid[0]), int(solid[-1])
+def solid_stretch(depths: Curve) -> tuple[int, int]:
+    solid = [frame for frame, depth in enumerate(depths) if depth >= _SOLID_WEIGHT]
+    return solid[0], solid[-1]
 
 
 def colour_of(thumbnail: NDArray[np.uint8]) -> tuple[int, int, int]:
@@ -126,9 +146,10 @@ def wipe_direction(thumbnails: NDArray[np.uint8]) -> Direction | None:
     return edge if edge and score > _PLAIN_EDGE else _slide_direction(luma) or edge
 
 
-def wipe_progress(thumbnails: NDArray[np.uint8]) -> NDArray[np.float64]:
+def wipe_progress(thumbnails: NDArray[np.uint8]) -> Curve:
     """The share of the picture that is more like the last frame than the first."""
     luma = thumbnails[:, :LUMA_ROWS].astype(np.int16)
     distinct = np.abs(luma[-1] - luma[0]) > 4
     turned = (np.abs(luma - luma[-1]) < np.abs(luma - luma[0])) & distinct
-    return np.asarray(turned.sum((1, 2)) / max(int(distinct.sum()), 1))
+    whole = max(int(distinct.sum()), 1)
+    return [count / whole for count in turned.sum((1, 2)).tolist()]

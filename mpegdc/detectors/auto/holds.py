@@ -17,7 +17,7 @@ _SLACK = 2
 
 
 def _is_solid(thumbnail: NDArray[np.uint8]) -> bool:
-    levels = np.sort(thumbnail[:LUMA_ROWS], None).astype(np.int16)
+    levels = np.sort(thumbnail[:LUMA_ROWS], None, kind="stable")  # For bytes that is a radix sort, and far quicker.
     count = round(_SOLID_SHARE * len(levels))
     spreads = levels[count:] - levels[:-count]
     return bool(spreads.min() <= _NOISE)
@@ -108,7 +108,7 @@ class FadeJoiner:
         is_fading_still = last_part.solid[1] == last_part.post
         if not _is_solid(thumbnails[-1]) or not (is_fading_still or _equal_frames(deepest, thumbnails[-1])):
             return None
-        return _Hold(whole, thumbnails[-1], last_part.post + len(thumbnails))
+        return _Hold(whole, thumbnails[-1].copy(), last_part.post + len(thumbnails))
 
 
 def _from_last_solid(fade: Transition) -> Transition:

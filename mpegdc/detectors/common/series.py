@@ -67,9 +67,10 @@ def fit_ramp(values: Floats) -> tuple[int, int]:
     return start, stop
 
 
-def mix_of(weights: Floats) -> tuple[float, ...]:
+def mix_of(weights: Floats | list[float]) -> tuple[float, ...]:
     """Weights as a `Transition` holds them: from 0 to 1, to three places."""
-    return tuple(np.clip(weights, 0, 1).astype(float).round(3).tolist())
+    limited = np.minimum(np.maximum(weights, 0, dtype=float), 1)  # `np.clip` takes several times as long.
+    return tuple(limited.round(3).tolist())
 
 
 def rgb_of(y: float, cb: float, cr: float) -> tuple[int, int, int]:
