@@ -65,11 +65,12 @@ MDC_INLINE void mdc_prefetch(const void *now)
 }
 #endif
 
+#define MDC_CACHE_LINE 64
+
 MDC_INLINE void mdc_prefetch_all(const void *memory, size_t size)
 {
 #ifdef __GNUC__
-    enum { CACHE_LINE = 64 };
-    for (size_t at = 0; at < size; at += CACHE_LINE)
+    for (size_t at = 0; at < size; at += MDC_CACHE_LINE)
         __builtin_prefetch((const char *)memory + at);
 #else
     (void)memory, (void)size;

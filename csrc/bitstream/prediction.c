@@ -96,13 +96,13 @@ MDC_INLINE void predict_plain(const MdcCells cells, const MdcPrediction predicti
 void mdc_predict(const MdcCells *cells, const MdcPrediction *prediction)
 {
 #if MDC_X86
-    if (mdc_cpu_level() >= MDC_CPU_AVX2 && cells->columns >= MDC_AVX2_GROUP) {
+    if (mdc_cpu_level() >= MDC_CPU_AVX2 && cells->columns >= MDC_PREDICTED_TOGETHER) {
         mdc_predict_avx2(cells, prediction);
         return;
     }
 #endif
 #if MDC_HAS_WORDS
-    if (mdc_cpu_level() >= MDC_CPU_PLAIN && cells->columns >= MDC_WORDS_GROUP) {
+    if (mdc_cpu_level() >= MDC_CPU_PLAIN && cells->columns >= MDC_PREDICTED_TOGETHER) {
         mdc_predict_in_words(cells, prediction);
         return;
     }

@@ -1,11 +1,11 @@
 #include "bitstream/prediction_kernels.h"
 
 #if MDC_X86
-#include <immintrin.h>
-#include <string.h>
+#define MDC_WORDS_WITH_AVX2
+#include "words.h"
 
 /* Four cells are predicted together. Most vectors below have 32 bits for each tap of each, or 64 for each cell. */
-#define GROUP MDC_AVX2_GROUP
+#define GROUP 4
 
 typedef struct {
     int32_t offsets[GROUP][2];
@@ -75,8 +75,6 @@ MDC_AVX2 MDC_INLINE void find_windows(const MdcCells *cells, const MdcPrediction
                                       int tall, Windows *luma, Windows *chroma)
 {
     const int cell = row * cells->columns + column, stride = 2 * cells->columns;
-    mdc_prefetch(cells->motion + cell);
-    mdc_prefetch(cells->residual + cell);
     const __m256i is_backward =
         bits_are(cells->type + cell, tap_bits(MDC_MB_FORWARD, MDC_MB_BACKWARD), tap_bits(0, MDC_MB_BACKWARD));
     const Rows directions = halves_of_group(cells->motion + cell);
@@ -184,46 +182,24 @@ MDC_AVX2 MDC_INLINE void predict_group(const MdcCells *cells, const MdcPredictio
 {
     const int cell = row * cells->columns + column, stride = 2 * cells->columns;
     int16_t *const luma_plane = prediction->images, *const chroma_plane = luma_plane + stride * 2 * cells->rows;
-    const uint32_t types = bytes_of_group(cells->type + cell), each = 0x01010101;
-    Rows samples = halves_of_group(cells->residual + cell);
-    if (~types & each * MDC_MB_INTRA) {
-        const int taps_differ = mdc_taps_differ(prediction, types, bytes_of_group(cells->reference_fields + cell));
-        const __m256i used = bits_are(cells->type + cell, tap_bits(MDC_MB_INTRA, MDC_MB_INTRA), _mm256_setzero_si256());
-        const __m256i grey = two_rows(luma_plane, stride, luma, 1, taps_differ);
-        const __m256i colour = tall ? two_rows(chroma_plane, stride, chroma, 2, taps_differ)
-                                    : one_chroma_row(chroma_plane, stride, chroma, taps_differ);
-        samples = (Rows){_mm256_adds_epi16(samples.upper, _mm256_and_si256(grey, used)),
-                         _mm256_adds_epi16(samples.lower, _mm256_and_si256(colour, used))};
-    }
+    const uint32_t types = bytes_of_group(cells->type + cell);
+    const int taps_differ = mdc_taps_differ(prediction, types, bytes_of_group(cells->reference_fields + cell));
+    const __m256i used = bits_are(cells->type + cell, tap_bits(MDC_MB_INTRA, MDC_MB_INTRA), _mm256_setzero_si256());
+    const __m256i grey = two_rows(luma_plane, stride, luma, 1, taps_differ);
+    const __m256i colour = tall ? two_rows(chroma_plane, stride, chroma, 2, taps_differ)
+                                : one_chroma_row(chroma_plane, stride, chroma, taps_differ);
+    const Rows residuals = halves_of_group(cells->residual + cell);
+    const Rows samples = {_mm256_adds_epi16(residuals.upper, _mm256_and_si256(grey, used)),
+                          _mm256_adds_epi16(residuals.lower, _mm256_and_si256(colour, used))};
     store_rows(luma_plane + prediction->target + 2 * row * stride + 2 * column, stride, samples.upper, 2);
     store_rows(chroma_plane + prediction->target + (row << tall) * stride + 2 * column, stride, samples.lower,
                1 + tall);
 }
 
-/* A row's windows are found first, so that no load waits for its address. Its last group may overlap the one before. */
-MDC_AVX2 MDC_INLINE void predict_rows(const MdcCells cells, const MdcPrediction prediction, int tall)
-{
-    enum { SPAN = 32 * GROUP };
-    Windows luma[SPAN / GROUP], chroma[SPAN / GROUP];
-    const int last = cells.columns - GROUP;
-    for (int row = 0; row < cells.rows; row++) {
-        for (int first = 0; first < cells.columns; first += SPAN) {
-            const int end = first + SPAN < cells.columns ? first + SPAN : cells.columns;
-            for (int column = first, i = 0; column < end; column += GROUP, i++)
-                find_windows(&cells, &prediction, row, column < last ? column : last, tall, luma + i, chroma + i);
-            for (int column = first, i = 0; column < end; column += GROUP, i++)
-                predict_group(&cells, &prediction, row, column < last ? column : last, tall, luma + i, chroma + i);
-        }
-    }
-}
+#include "bitstream/prediction_rows.h"
 
 MDC_AVX2 void mdc_predict_avx2(const MdcCells *cells, const MdcPrediction *prediction)
 {
-    if (prediction->chroma_422)
-        predict_rows(*cells, *prediction, 1);
-    else if (prediction->field_picture) /* the same call, but each copy knows the answer */
-        predict_rows(*cells, *prediction, 0);
-    else
-        predict_rows(*cells, *prediction, 0);
+    predict_picture(cells, prediction);
 }
 #endif

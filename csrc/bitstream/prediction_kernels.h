@@ -7,9 +7,8 @@
 
 #define MDC_WHITE (255 << MDC_FRACTION_BITS)
 
-/* Each predicts this many cells together, and needs a picture at least as wide. */
-#define MDC_WORDS_GROUP 2
-#define MDC_AVX2_GROUP 4
+/* Each takes this many cells together, and needs a picture at least as wide. */
+#define MDC_PREDICTED_TOGETHER 4
 
 void mdc_predict_in_words(const MdcCells *cells, const MdcPrediction *prediction);
 void mdc_predict_avx2(const MdcCells *cells, const MdcPrediction *prediction);

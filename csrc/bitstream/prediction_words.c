@@ -3,7 +3,7 @@
 #include "words.h"
 
 #if MDC_HAS_WORDS
-#define GROUP MDC_WORDS_GROUP
+#define GROUP 2
 
 /* Both have a pair of words for each tap of each cell. */
 typedef struct {
@@ -57,8 +57,6 @@ MDC_INLINE void find_windows(const MdcCells *cells, const MdcPrediction *predict
                              Windows *luma, Windows *chroma)
 {
     const int cell = row * cells->columns + column, stride = 2 * cells->columns;
-    mdc_prefetch(cells->motion + cell);
-    mdc_prefetch(cells->residual + cell);
     const MdcWords is_backward =
         bits_are(cells->type + cell, tap_bits(MDC_MB_FORWARD, MDC_MB_BACKWARD), tap_bits(0, MDC_MB_BACKWARD));
     const MdcWords left = mdc_load_words(cells->motion + cell), right = mdc_load_words(cells->motion + cell + 1);
@@ -162,42 +160,20 @@ MDC_INLINE void predict_group(const MdcCells *cells, const MdcPrediction *predic
     const uint32_t types = bytes_of_group(cells->type + cell);
     const MdcWords left = mdc_load_words(cells->residual + cell), right = mdc_load_words(cells->residual + cell + 1);
     MdcWords grey = MDC_PICK_PAIRS(left, right, 0, 4, 1, 5), colour = MDC_PICK_PAIRS(left, right, 2, 6, 3, 7);
-    if (~types & 0x0101 * MDC_MB_INTRA) {
-        const int taps_differ = mdc_taps_differ(prediction, types, bytes_of_group(cells->reference_fields + cell));
-        const MdcWords intra_bits = (MdcWords){1, 1, 256, 256, 1, 1, 256, 256} * MDC_MB_INTRA;
-        const MdcWords used = bits_are(cells->type + cell, intra_bits, mdc_each_word(0));
-        grey = mdc_saturated_sum(grey, used & two_rows(luma_plane, stride, luma, 1, taps_differ));
-        colour = mdc_saturated_sum(colour, used & (tall ? two_rows(chroma_plane, stride, chroma, 2, taps_differ)
-                                                        : one_chroma_row(chroma_plane, stride, chroma, taps_differ)));
-    }
+    const int taps_differ = mdc_taps_differ(prediction, types, bytes_of_group(cells->reference_fields + cell));
+    const MdcWords intra_bits = (MdcWords){1, 1, 256, 256, 1, 1, 256, 256} * MDC_MB_INTRA;
+    const MdcWords used = bits_are(cells->type + cell, intra_bits, mdc_each_word(0));
+    grey = mdc_saturated_sum(grey, used & two_rows(luma_plane, stride, luma, 1, taps_differ));
+    colour = mdc_saturated_sum(colour, used & (tall ? two_rows(chroma_plane, stride, chroma, 2, taps_differ)
+                                                    : one_chroma_row(chroma_plane, stride, chroma, taps_differ)));
     store_rows(luma_plane + prediction->target + 2 * row * stride + 2 * column, stride, grey, 2);
     store_rows(chroma_plane + prediction->target + (row << tall) * stride + 2 * column, stride, colour, 1 + tall);
 }
 
-/* A row's windows are found first, so that no load waits for its address. Its last group may overlap the one before. */
-MDC_INLINE void predict_rows(const MdcCells cells, const MdcPrediction prediction, int tall)
-{
-    enum { SPAN = 64 * GROUP };
-    Windows luma[SPAN / GROUP], chroma[SPAN / GROUP];
-    const int last = cells.columns - GROUP;
-    for (int row = 0; row < cells.rows; row++) {
-        for (int first = 0; first < cells.columns; first += SPAN) {
-            const int end = first + SPAN < cells.columns ? first + SPAN : cells.columns;
-            for (int column = first, i = 0; column < end; column += GROUP, i++)
-                find_windows(&cells, &prediction, row, column < last ? column : last, tall, luma + i, chroma + i);
-            for (int column = first, i = 0; column < end; column += GROUP, i++)
-                predict_group(&cells, &prediction, row, column < last ? column : last, tall, luma + i, chroma + i);
-        }
-    }
-}
+#include "bitstream/prediction_rows.h"
 
 void mdc_predict_in_words(const MdcCells *cells, const MdcPrediction *prediction)
 {
-    if (prediction->chroma_422)
-        predict_rows(*cells, *prediction, 1);
-    else if (prediction->field_picture) /* the same call, but each copy knows the answer */
-        predict_rows(*cells, *prediction, 0);
-    else
-        predict_rows(*cells, *prediction, 0);
+    predict_picture(cells, prediction);
 }
 #endif

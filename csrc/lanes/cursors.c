@@ -41,6 +41,8 @@ MDC_INLINE void advance(MdcCursor cursors[MDC_LANES])
 {
     MdcPosition a = cursors[0].position, b = cursors[1].position, c = cursors[2].position, d = cursors[3].position;
     do {
+        for (int lane = 0; lane < MDC_LANES; lane++)
+            __builtin_prefetch((const void *)((uintptr_t)cursors[lane].next + 2 * MDC_CACHE_LINE));
         _Pragma("GCC unroll 8") for (int i = 0; i < MDC_STEPS_TO_A_CHECK; i++)
         {
             if (i % STEPS_TO_A_REFILL == 0)

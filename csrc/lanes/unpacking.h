@@ -153,7 +153,7 @@ MDC_WORDS_INLINE void store_residuals(const MdcCells *cells, ptrdiff_t cell, Mdc
         mdc_store_words(&cells->residual[cell], weave_fields(means, tilts, chroma_422));
 }
 
-MDC_WORDS_INLINE int unpack(int16_t *record, const MdcSyntax *syntax, const MdcVectorRules *rules,
+MDC_WORDS_INLINE int unpack(int16_t *records, const MdcSyntax *syntax, const MdcVectorRules *rules,
                             const MdcSlicePlace *place, Variant variant)
 {
     const MdcSequence *const sequence = &place->picture->sequence;
@@ -179,6 +179,7 @@ MDC_WORDS_INLINE int unpack(int16_t *record, const MdcSyntax *syntax, const MdcV
         end += place->end / cells.columns * cells.columns;
         row_end = (2 * rows_above + 1) * cells.columns;
     }
+    const int16_t *record = records;
     while (cell < end) {
         for (int half = 0; half <= variant.field_picture; half++) {
             mdc_prefetch(cells.motion + cell + half * cells.columns);
@@ -231,9 +232,6 @@ MDC_WORDS_INLINE int unpack(int16_t *record, const MdcSyntax *syntax, const MdcV
             }
             store_type(&cells, cell, type_of_predicted_cell(type, variant), quantiser, variant);
         }
-        MDC_UNROLL
-        for (int slot = 0; slot < slots; slot += 8)
-            mdc_store_words(record + slot, zero);
         record += slots;
         cell++;
         if (variant.field_picture && cell == row_end) {
@@ -241,6 +239,7 @@ MDC_WORDS_INLINE int unpack(int16_t *record, const MdcSyntax *syntax, const MdcV
             row_end += 2 * cells.columns;
         }
     }
+    memset(records, 0, (size_t)(record - records) * sizeof *records);
     const MdcWords too_low = lowest < (int16_t)(MDC_LOWEST_DC * (1 << precision));
     return !mdc_any_is_set(too_low | (highest > (int16_t)(MDC_HIGHEST_DC << precision)));
 }

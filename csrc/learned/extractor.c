@@ -94,7 +94,8 @@ static void draw_sketch(MdcExtractor *extractor, size_t slot)
     mdc_complete_sketch(sketch);
 }
 
-/* Draws the newest frame's sketch, and the others again if the active area has changed. Returns 0 if memory runs out. */
+/* Draws the newest frame's sketch, and the others again if the active area has changed. Returns 0 if memory runs out.
+ */
 static int draw_sketches(MdcExtractor *extractor, size_t slot)
 {
     if (!mdc_area_finder_watch(extractor->finder, kept_image(extractor, slot))) {

@@ -27,8 +27,8 @@ static void try_shifts_plain(const MdcSignature *a, const MdcSignature *b, Dista
     for (int across = 0; across < SHIFTS_ACROSS; across++)
         for (int down = 0; down < SHIFTS_DOWN; down++)
             for (int row = 0; row < MDC_WOVEN_ROWS; row++)
-                distances->sums[across][down] +=
-                    (uint16_t)mdc_byte_distance(shifted_row(a, row, across, down), still_row(b, row), MDC_WOVEN_COLUMNS);
+                distances->sums[across][down] += (uint16_t)mdc_byte_distance(shifted_row(a, row, across, down),
+                                                                             still_row(b, row), MDC_WOVEN_COLUMNS);
 }
 
 #if MDC_HAS_WORDS

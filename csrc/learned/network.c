@@ -14,6 +14,7 @@ struct MdcNetwork {
     MdcLayer layers[MDC_MOST_LAYERS];
     int16_t *inputs[MDC_MOST_LAYERS + 1];     /* of each layer: 2 * dilation earlier rows, then the block's */
     int16_t *scalar_weights[MDC_MOST_LAYERS]; /* [outputs][taps * inputs], for the scalar code */
+    int16_t *memory;                          /* for these and the layers' weights */
     int count;
     const float *offsets, *scales;
 };
@@ -31,45 +32,68 @@ static int taps_of(const MdcLayer *layer)
     return layer->dilation ? 3 : 1;
 }
 
-static int16_t *weights_by_output(const MdcLayer *layer)
+static void order_by_output(const MdcLayer *layer, int16_t *weights)
 {
     const int length = taps_of(layer) * layer->inputs;
-    int16_t *const weights = malloc((size_t)(layer->outputs * length) * sizeof *weights);
     const int16_t *pair = layer->weights;
-    for (int first = 0; weights && first < layer->outputs; first += GROUP)
+    for (int first = 0; first < layer->outputs; first += GROUP)
         for (int k = 0; k < length; k += 2)
             for (int output = first; output < first + GROUP; output++, pair += 2)
                 memcpy(weights + output * length + k, pair, 2 * sizeof *pair);
-    return weights;
+}
+
+static size_t weight_count(const MdcLayer *layer)
+{
+    return (size_t)(taps_of(layer) * layer->inputs * layer->outputs);
+}
+
+/* Of layer `index`; after the last, of its outputs. */
+static size_t input_count(const MdcLayer *layers, int count, int index)
+{
+    if (index == count)
+        return (size_t)(BLOCK_ROWS * layers[index - 1].outputs);
+    return (size_t)((2 * layers[index].dilation + BLOCK_ROWS) * layers[index].inputs);
+}
+
+/* A load that straddles two lines of the cache takes twice as long. */
+static int16_t *on_a_cache_line(int16_t *place)
+{
+    return place + -(uintptr_t)place % MDC_CACHE_LINE / sizeof *place;
 }
 
 MdcNetwork *mdc_network_create(const MdcLayer *layers, int count, const float *offsets, const float *scales)
 {
+    size_t words = 0;
+    for (int i = 0; i <= count; i++)
+        words += input_count(layers, count, i) + (i < count ? 2 * weight_count(&layers[i]) : 0) + MDC_CACHE_LINE;
     MdcNetwork *const network = calloc(1, sizeof *network);
-    if (!network)
+    if (!network || !(network->memory = calloc(words, sizeof *network->memory))) {
+        free(network);
         return NULL;
-    memcpy(network->layers, layers, (size_t)count * sizeof *layers);
+    }
     network->count = count;
     network->offsets = offsets;
     network->scales = scales;
+    int16_t *next = network->memory;
     for (int i = 0; i <= count; i++) {
-        const int size =
-            i < count ? (2 * layers[i].dilation + BLOCK_ROWS) * layers[i].inputs : BLOCK_ROWS * layers[i - 1].outputs;
-        if (!(network->inputs[i] = calloc((size_t)size, sizeof(int16_t))) ||
-            (i < count && !(network->scalar_weights[i] = weights_by_output(&layers[i])))) {
-            mdc_network_destroy(network);
-            return NULL;
-        }
+        network->inputs[i] = on_a_cache_line(next);
+        next = network->inputs[i] + input_count(layers, count, i);
+    }
+    for (int i = 0; i < count; i++) {
+        next = on_a_cache_line(next);
+        network->layers[i] = layers[i];
+        network->layers[i].weights = memcpy(next, layers[i].weights, weight_count(&layers[i]) * sizeof *next);
+        network->scalar_weights[i] = next + weight_count(&layers[i]);
+        order_by_output(&layers[i], network->scalar_weights[i]);
+        next += 2 * weight_count(&layers[i]);
     }
     return network;
 }
 
 void mdc_network_destroy(MdcNetwork *network)
 {
-    for (int i = 0; network && i <= network->count; i++)
-        free(network->inputs[i]);
-    for (int i = 0; network && i < network->count; i++)
-        free(network->scalar_weights[i]);
+    if (network)
+        free(network->memory);
     free(network);
 }
 

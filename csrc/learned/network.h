@@ -22,7 +22,8 @@ typedef struct {
 
 typedef struct MdcNetwork MdcNetwork;
 
-/* The arrays must outlive the network. A row enters as (row - offsets) * scales. Null if memory runs out. */
+/* The biases, offsets and scales must outlive the network.
+ * A row enters as (row - offsets) * scales. Null if memory runs out. */
 MdcNetwork *mdc_network_create(const MdcLayer *layers, int count, const float *offsets, const float *scales);
 void mdc_network_destroy(MdcNetwork *network);
 
