@@ -20,7 +20,8 @@ ENCODINGS = {
 def encode(path: Path, container: str, codec: str, pixel_format: str, options: dict[str, str]) -> None:
     with av.open(str(FIXTURES / "interlaced.ts")) as source, av.open(str(path), "w", format=container) as target:
         stream = target.add_stream(codec, rate=25, options={"g": "6", "bf": "2", "qmin": "12", **options})
-        stream.width, stream.height, stream.pix_fmt = 48, 32, pixel_format
+        encoder = stream.codec_context
+        encoder.width, encoder.height, encoder.pix_fmt = 48, 32, pixel_format
         for number, frame in enumerate(islice(source.decode(video=0), 30)):
             small = av.VideoFrame.from_ndarray(frame.to_ndarray(width=48, height=32, format="rgb24"))
             small.pts = number

@@ -51,6 +51,9 @@ MDC_INLINE void means_of_pairs(const uint8_t *samples, ptrdiff_t stride, int pai
 {
     uint64_t sums[STRIP_BLOCKS];
     for (int pair = 0; pair < pairs; pair++) {
+        if (16 * pair % MDC_CACHE_LINE == 0) /* a large picture has left the cache, so ask for the blocks below */
+            for (int y = 8; y < 16; y++)
+                __builtin_prefetch((const void *)((uintptr_t)samples + (uintptr_t)(y * stride + 16 * pair)));
         MdcWords rows = {0};
         MDC_UNROLL
         for (int y = 0; y < 8; y++)

@@ -64,19 +64,18 @@ class PlaneReader:
 
     def read(self, frame: av.VideoFrame, *images: NDArray[np.uint8]) -> None:
         """Fills the Y, Cb and Cr `images`, resampling if the frame has another size."""
-        name = frame.format.name
+        name, planes = frame.format.name, frame.planes
         layout = layout_of(name)
         full_range = frame.color_range == _FULL_RANGE or name.startswith("yuvj")
-        if layout is None or any(plane.line_size < 0 for plane in frame.planes):
+        if layout is None or any(plane.line_size < 0 for plane in planes):
             full_range |= frame.format.is_rgb or frame.format.has_palette
             source_range = ColorRange.JPEG if full_range else ColorRange.MPEG
             frame = self._reformatter.reformat(
                 frame, format="yuv444p", src_color_range=source_range, dst_color_range=ColorRange.MPEG
             )
-            layout, full_range = Layout(8, 1, 1), False
+            layout, full_range, planes = Layout(8, 1, 1), False, frame.planes
         elif not layout.across:
             full_range |= not frame.color_range
-        planes = frame.planes
         luma_gain = chroma_gain = 1 / (1 << layout.depth - 8)
         if full_range:
             luma_gain, chroma_gain = (span / ((1 << layout.depth) - 1) for span in (219, 224))

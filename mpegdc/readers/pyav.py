@@ -1,6 +1,7 @@
 """The engine that gets DC images and vectors from FFmpeg's decoders, for any codec."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from itertools import chain, islice
 
@@ -81,6 +82,8 @@ class PyAVEngine:
             decoder.spread(new_reducer)
         self._batch_size = frames_per_batch(batch_size, width, height, pipe=source.size is None)
         self._is_live = source.size is None and batch_size != "bulk"
+        self._needs = needs
+        self._unread_motion: NDArray[np.float32] | None = None  # Zeros that all batches share, if no one wants vectors.
         self._last_images: list[NDArray[np.uint8]] = []
 
     def _empty_batch(self, start: int) -> Batch:
@@ -92,8 +95,12 @@ class PyAVEngine:
             tall_chroma=self._tall_chroma,
             with_quantiser=False,
         )
-        batch.motion.fill(0)
         batch.macroblock_type.fill(0)
+        if self._unread_motion is not None:
+            return replace(batch, motion=self._unread_motion)
+        batch.motion.fill(0)
+        if not self._needs.vectors and not self._decoder.gives_vectors:
+            self._unread_motion = batch.motion
         return batch
 
     def _reduced(self, frame: av.VideoFrame | Reduced, size: tuple[int, int] | None) -> Reduced:

@@ -124,7 +124,8 @@ def as_mpeg1(pictures):
     file = io.BytesIO()
     with av.open(file, "w", format="mpeg") as output:
         stream = output.add_stream("mpeg1video", rate=25, options={"g": "15", "bf": "2", "threads": "1"})
-        stream.width, stream.height, stream.bit_rate = 176, 144, 300_000
+        encoder = stream.codec_context
+        encoder.width, encoder.height, encoder.bit_rate = 176, 144, 300_000
         for picture in pictures:
             output.mux(stream.encode(av.VideoFrame.from_ndarray(picture, format="yuv420p")))
         output.mux(stream.encode())

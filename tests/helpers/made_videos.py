@@ -20,10 +20,11 @@ def moving_picture(number, size=(64, 48)):
 def add_video(output, codec, *, frames=12, size=(64, 48), rate=25, pixel_format="yuv420p", stamps=None, **options):
     """Adds a stream and returns its packets. `stamps` are in milliseconds."""
     stream = output.add_stream(codec, rate=rate, options={"threads": "1", **options})
-    stream.width, stream.height = size
-    stream.pix_fmt = pixel_format
+    encoder = stream.codec_context
+    encoder.width, encoder.height = size
+    encoder.pix_fmt = pixel_format
     if stamps is not None:
-        stream.codec_context.time_base = Fraction(1, 1000)
+        encoder.time_base = Fraction(1, 1000)
 
     def packets():
         for number, stamp in enumerate(stamps or range(frames)):

@@ -48,7 +48,7 @@ def encoded(container, codec, frames=600):
     rng, file = np.random.default_rng(0), io.BytesIO()
     with av.open(file, "w", format=container) as output:
         stream = output.add_stream(codec, rate=25, options={"g": "12", "bf": "2", "sc_threshold": "1000000000"})
-        stream.width, stream.height = 48, 32
+        stream.codec_context.width, stream.codec_context.height = 48, 32
         for _ in range(frames):
             output.mux(stream.encode(av.VideoFrame.from_ndarray(rng.integers(256, size=(32, 48, 3), dtype=np.uint8))))
         output.mux(stream.encode())

@@ -21,7 +21,7 @@ _WAYS = CODINGS | CONDITIONS
 
 
 def analysed(video: EditedVideo, coding: str, work: Path) -> Analysis:
-    weights = str(work / f"fold{video.fold}.npz")
+    weights = str(work / f"fold{video.fold}.npy")
     with Pass(coded(video.path, coding, work), Settings(engine=_WAYS[coding].engine, threads=1)) as reading:
         detector = create_detector(frame_rate=float(reading.video.info.frame_rate), sensitivity=0.5, weights=weights)
         found = [transition for batch in reading.batches_in_range() for transition in detector.push(batch)]

@@ -86,7 +86,7 @@ def pure_shots(video: EditedVideo) -> list[Clip]:
 def decoded(path: Path) -> Pixels:
     scaler = av.video.reformatter.VideoReformatter()
     with av.open(str(path)) as container:
-        container.streams.video[0].thread_count = 1
+        container.streams.video[0].codec_context.thread_count = 1
         frames = (scaler.reformat(frame, *_DECODED_SIZE, "rgb24", interpolation="AREA") for frame in container.decode())
         return np.stack([frame.to_ndarray() for frame in frames])
 

@@ -7,7 +7,7 @@ import torch
 from torch import Tensor, nn
 
 from mpegdc import _core
-from mpegdc.detectors.auto.model import OUTPUTS, WEIGHTS_VERSION
+from mpegdc.detectors.auto.model import OUTPUTS, save_weights
 
 WIDTH = 64
 DILATIONS = (1, 2, 4, 8, 16, 24, 3, 1)
@@ -68,4 +68,4 @@ def export(network: Network, calibration: np.ndarray, path: Path) -> None:
     ]
     arrays = {"layers": np.array(table, np.int32), "weights": np.concatenate(weights), "biases": np.concatenate(biases)}
     arrays |= {"offsets": network.offsets.numpy(), "scales": network.scales.numpy(), "calibration": calibration}
-    np.savez(path, version=WEIGHTS_VERSION, **arrays)
+    save_weights(path, **arrays)

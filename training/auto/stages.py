@@ -60,12 +60,12 @@ class Training:
         """Calibrates each network on what the folds' networks find in videos that they did not learn from."""
         judged = {}
         for fold in range(FOLDS):
-            path = self.work / f"{_name(fold)}.npz"
+            path = self.work / f"{_name(fold)}.npy"
             export(self._network(_name(fold)), UNCALIBRATED, path)
             judged[fold] = outcomes(path, map(self._example, self._unseen_by(fold)))
         for fold in (*range(FOLDS), None):
             calibration = calibrate([case for other, cases in judged.items() if other != fold for case in cases])
-            path = output if fold is None else self.work / f"{_name(fold)}.npz"
+            path = output if fold is None else self.work / f"{_name(fold)}.npy"
             export(self._network(_name(fold)), calibration, path)
 
     def _example(self, recipe: Recipe) -> Example:

@@ -68,7 +68,8 @@ def _encode_ffmpeg(path: Path, planes: Planes, encoding: Encoding) -> None:
     _, height, width = planes.y.shape
     with path.open("wb") as file, av.open(file, "w", format="mpeg" if encoding.version == 1 else "vob") as output:
         stream = output.add_stream(f"mpeg{encoding.version}video", rate=encoding.rate, options=options)
-        stream.width, stream.height, stream.pix_fmt = width, height, "yuv420p"
+        encoder = stream.codec_context
+        encoder.width, encoder.height, encoder.pix_fmt = width, height, "yuv420p"
         for picture in zip(*planes, strict=True):
             samples = np.concatenate([plane.ravel() for plane in picture]).reshape(-1, width)
             output.mux(stream.encode(av.VideoFrame.from_ndarray(samples, format="yuv420p")))

@@ -89,7 +89,7 @@ def _decode(clips: list[Clip], size: Size) -> Iterator[Pixels]:
         with open(video, "rb") as file, av.open(file) as container:
             if not container.streams.video:
                 raise FormatError(f"{video}: no video stream")
-            container.streams.video[0].thread_count = 1
+            container.streams.video[0].codec_context.thread_count = 1
             for number, frame in zip(range(max(span.stop for span in spans)), container.decode(video=0), strict=False):
                 if number in wanted:
                     pictures[number] = scaler.reformat(frame, *size, "rgb24", interpolation="AREA").to_ndarray()

@@ -21,13 +21,21 @@ FIRST_EFFECT = NEAR + 1
 OUTPUTS = FIRST_EFFECT + len(EFFECTS)
 
 WEIGHTS_VERSION = 2
-WEIGHTS = os.path.join(os.path.dirname(__file__), "weights.npz")
+WEIGHTS = os.path.join(os.path.dirname(__file__), "weights.npy")
+"""One record, with a field for each array. NumPy loads that without `zipfile`, which is slow to import."""
 
 
 @cache
 def _load(path: str) -> dict[str, NDArray[Any]]:
-    with np.load(path, allow_pickle=False) as arrays:
-        return dict(arrays)
+    record = np.load(path, allow_pickle=False)
+    return {name: record[name].copy() for name in record.dtype.names}
+
+
+def save_weights(path: str | os.PathLike[str], **arrays: NDArray[Any]) -> None:
+    arrays = {"version": np.array(WEIGHTS_VERSION, np.int64), **arrays}
+    fields = [(name, array.dtype, array.shape) for name, array in arrays.items()]
+    with open(path, "wb") as file:
+        np.save(file, np.array(tuple(arrays.values()), fields))
 
 
 class Model:
