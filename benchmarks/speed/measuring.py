@@ -63,22 +63,23 @@ def run(command: Command) -> tuple[Cost, str]:
 
 
 def race(commands: Iterable[Command], rounds: int, seconds: float) -> dict[Command, list[Cost]]:
-    """Runs the commands in order, and then again with the quickest first, for as long as there is time."""
+    """Runs the commands in turn, round after round, for as long as there is time.
+
+    The order stays the same, so that those of one row, which are compared, meet the machine in the same state.
+    """
     deadline = time.monotonic() + seconds
     costs: dict[Command, list[Cost]] = {command: [] for command in sorted(commands, key=lambda each: each.can_wait)}
-    for number, (command, runs) in enumerate(costs.items(), 1):
+    turns = list(costs) * rounds
+    for number, command in enumerate(turns, 1):
         if time.monotonic() > deadline:
             break
         try:
-            runs.append(run(command)[0])
+            cost, _ = run(command)
         except FailedError as error:
             print(error, file=sys.stderr)
             continue
-        print(f"{number} of {len(costs)}: {runs[0].cpu:.2f} CPU s, {shlex.join(command.words)}", file=sys.stderr)
-    repeated = sorted((command for command in costs if costs[command]), key=lambda command: costs[command][0].wall)
-    for command in repeated * (rounds - 1):
-        if time.monotonic() + costs[command][0].wall < deadline:
-            costs[command].append(run(command)[0])
+        costs[command].append(cost)
+        print(f"{number} of {len(turns)}: {cost.cpu:.2f} CPU s, {shlex.join(command.words)}", file=sys.stderr)
     return costs
 
 
