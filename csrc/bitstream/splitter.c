@@ -86,6 +86,8 @@ static int counts(MdcSplitter *splitter, const MdcPicture *picture)
     const int type = picture->header.coding_type;
     if (splitter->anchors >= 2)
         return 1;
+    if (splitter->awaits_sequence)
+        return 0;
     splitter->is_at_entry_point |= type == MDC_I_PICTURE || type == MDC_D_PICTURE;
     if (!splitter->is_at_entry_point || (type == MDC_B_PICTURE && !picture->group.closed_gop))
         return 0;
@@ -199,6 +201,19 @@ static MdcStatus take_slice(MdcSplitter *splitter, size_t start, size_t end)
     return mdc_buffer_append(&splitter->slices, &slice, sizeof slice) ? MDC_OK : MDC_OUT_OF_MEMORY;
 }
 
+/* FFmpeg pairs fields as they come. Where a recording starts with a second field, the last one before the first sequence
+ * header is left over, hides that header, and makes frames count only from the next. */
+static void note_opening(MdcSplitter *splitter, int code, const uint8_t *bytes, size_t size)
+{
+    enum { PICTURE_CODING_EXTENSION = 8 };
+    if (code == EXTENSION && size >= 3 && bytes[0] >> 4 == PICTURE_CODING_EXTENSION && !splitter->has_met_sequence)
+        splitter->has_odd_field = (bytes[2] & 3) != MDC_FRAME && !splitter->has_odd_field;
+    if (code == SEQUENCE_HEADER) {
+        splitter->awaits_sequence = splitter->has_odd_field && !splitter->has_met_sequence;
+        splitter->has_met_sequence = 1;
+    }
+}
+
 static MdcStatus take_unit(MdcSplitter *splitter, size_t start, size_t end)
 {
     const uint8_t code = splitter->stream.bytes[start + 3], *const bytes = splitter->stream.bytes + start + 4;
@@ -208,8 +223,10 @@ static MdcStatus take_unit(MdcSplitter *splitter, size_t start, size_t end)
     if (code != PICTURE && code <= LAST_SLICE)
         return take_slice(splitter, start, end);
     pass_marks(splitter, start);
-    if ((code == SEQUENCE_HEADER || code == GROUP) && splitter->dropped + (int64_t)start >= splitter->primer_end)
-        splitter->is_at_entry_point = 1;
+    if (!splitter->started && splitter->dropped + (int64_t)start >= splitter->primer_end) {
+        splitter->is_at_entry_point |= code == SEQUENCE_HEADER || code == GROUP;
+        note_opening(splitter, code, bytes, size);
+    }
     switch (code) {
     case PICTURE:
         return start_picture(splitter, start, end);

@@ -47,6 +47,7 @@ typedef struct {
     int64_t previous_end;
     int64_t primer_end;
     int is_at_entry_point;
+    int has_odd_field, has_met_sequence, awaits_sequence; /* before the frames that count */
     size_t first_cells;
     int started, anchors, was_second_field; /* of the frames that count */
     int64_t cells_given;

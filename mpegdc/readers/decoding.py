@@ -188,6 +188,9 @@ class Decoder:
         if headers.size != old_size and self._last_key is not None:  # FFmpeg would drop the frame that it holds back.
             yield from self._drain()
             self._context = self._new_context()
+        if picture and picture.leans_on_unseen:  # After two fields, I and P, newer FFmpeg would predict it from grey.
+            self._pending.pop(self._serial, None)
+            return
         entry.size = headers.size
         with error_log.listen() as messages:  # At 1/8 size FFmpeg flags no frame as damaged.
             frames = self._decode(packet)

@@ -20,10 +20,13 @@ _KEPT_GROUPS = 64
 
 
 class Picture(NamedTuple):
+    """`leans_on_unseen` marks a B picture at the start of a recording that needs a picture from before."""
+
     kind: str
     place: int
     fields: int
     splice: int
+    leans_on_unseen: bool
 
 
 class _Group(NamedTuple):
@@ -69,6 +72,8 @@ class HeaderReader:
         self._group_length = 0
         self._links_were_whole = False
         self._first_groups: list[_Group] = []
+        self._is_at_entry_point = self._group_is_closed = False
+        self._anchors = 0
         self._read_sequence(extradata, len(extradata))
 
     def _read_sequence(self, data: bytes, end: int) -> None:
@@ -95,6 +100,7 @@ class HeaderReader:
             self._group_start += self._group_length
             self._group_length = 0
             flags = int.from_bytes(group[1], "big")
+            self._group_is_closed = bool(flags & _CLOSED_GROUP)
             is_splice = self._links_were_whole and bool(flags & _BROKEN_LINK)  # Some encoders flag every group.
             self._links_were_whole = not flags & _BROKEN_LINK
             if len(self._first_groups) < _KEPT_GROUPS:
@@ -109,7 +115,12 @@ class HeaderReader:
         extension = _PICTURE_EXTENSION.search(data, header.end(), header.end() + 32)
         fields = self._fields(extension[1][0]) if extension else 2
         spoilt = 0 if flags & _CLOSED_GROUP else min(temporal_reference, _MAX_MISSING_IN_GROUP)
-        return Picture(kind, self._group_start + reference, fields, 1 + spoilt if is_splice and kind == "I" else 0)
+        splice = 1 + spoilt if is_splice and kind == "I" else 0
+        self._is_at_entry_point |= kind == "I" or bool(group or _SEQUENCE.search(data, 0, end))
+        if self._is_at_entry_point:
+            self._anchors += {"I": 1, "P": 2}.get(kind, 0)  # Grey stands in before a first P picture.
+        leans_on_unseen = kind == "B" and self._anchors < 2 and not self._group_is_closed
+        return Picture(kind, self._group_start + reference, fields, splice, leans_on_unseen)
 
     def timecode(self, place: int, rate: Fraction) -> str | None:
         """Of an early picture, if its group has a time code."""
