@@ -7,6 +7,7 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
+from mpegdc.detectors.common.series import correlation
 from mpegdc.readers.batch import Batch, Splice
 from mpegdc.results.transitions import Transition
 
@@ -22,11 +23,10 @@ _FAR_APART, _SOMEWHAT_APART, _MOST_CORRELATION = 30, 8, 0.6
 
 def _differ_plainly(first: NDArray[np.uint8], second: NDArray[np.uint8]) -> bool:
     """In their levels by much, or in their arrangement too."""
-    a, b = (image - image.mean() for image in (first, second))
-    # With the ones, two flat pictures correlate.
-    correlation = ((a * b).mean() + 1) / np.sqrt(((a * a).mean() + 1) * ((b * b).mean() + 1))
     distance = np.abs(first.astype(np.int16) - second).mean()
-    return bool(distance > _FAR_APART or (distance > _SOMEWHAT_APART and correlation < _MOST_CORRELATION))
+    return bool(
+        distance > _FAR_APART or (distance > _SOMEWHAT_APART and correlation(first, second) < _MOST_CORRELATION)
+    )
 
 
 class PlainCuts:

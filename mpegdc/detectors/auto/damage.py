@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from mpegdc.detectors.auto.candidates import Candidate
 from mpegdc.detectors.auto.history import LUMA_ROWS, History
+from mpegdc.detectors.common.series import correlation
 
 if TYPE_CHECKING:
     from mpegdc.readers.batch import Batch
@@ -29,13 +30,12 @@ def _are_different_shots(first: NDArray[np.uint8], second: NDArray[np.uint8], *,
 
     Over a long loss one shot may change much, so pictures that are `far_apart` must differ more.
     """
-    a, b = (picture[:LUMA_ROWS].ravel() - picture[:LUMA_ROWS].mean() for picture in (first, second))
-    correlation = ((a * b).mean() + 1) / np.sqrt(((a * a).mean() + 1) * ((b * b).mean() + 1))
+    likeness = correlation(first[:LUMA_ROWS], second[:LUMA_ROWS])
     parts = np.s_[:LUMA_ROWS], np.s_[LUMA_ROWS:, :16], np.s_[LUMA_ROWS:, 16:]
     luma, cb, cr = (np.abs(np.sort(first[p], None).astype(int) - np.sort(second[p], None)).mean() for p in parts)
     distance = luma + 2 * (cb + cr)
     great, least, most_correlation = (60, 25, 0.2) if far_apart else (30, 10, 0.6)
-    return bool(distance > great or (correlation < most_correlation and distance > least))
+    return bool(distance > great or (likeness < most_correlation and distance > least))
 
 
 @dataclass

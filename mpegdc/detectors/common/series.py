@@ -73,6 +73,12 @@ def mix_of(weights: Floats | list[float]) -> tuple[float, ...]:
     return tuple(limited.round(3).tolist())
 
 
+def correlation(first: NDArray[np.uint8], second: NDArray[np.uint8]) -> float:
+    """Of two pictures. A level is added to each term, so that two flat pictures correlate."""
+    a, b = first - first.mean(), second - second.mean()
+    return float(((a * b).mean() + 1) / np.sqrt(((a * a).mean() + 1) * ((b * b).mean() + 1)))
+
+
 def rgb_of(y: float, cb: float, cr: float) -> tuple[int, int, int]:
     """By BT.601, from studio levels."""
     luma, u, v = 1.164 * (y - 16), cb - 128, cr - 128
