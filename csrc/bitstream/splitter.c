@@ -201,8 +201,8 @@ static MdcStatus take_slice(MdcSplitter *splitter, size_t start, size_t end)
     return mdc_buffer_append(&splitter->slices, &slice, sizeof slice) ? MDC_OK : MDC_OUT_OF_MEMORY;
 }
 
-/* FFmpeg pairs fields as they come. Where a recording starts with a second field, the last one before the first sequence
- * header is left over, hides that header, and makes frames count only from the next. */
+/* FFmpeg pairs fields as they come. Where a recording starts with a second field, the last one before the first
+ * sequence header is left over, hides that header, and makes frames count only from the next. */
 static void note_opening(MdcSplitter *splitter, int code, const uint8_t *bytes, size_t size)
 {
     enum { PICTURE_CODING_EXTENSION = 8 };

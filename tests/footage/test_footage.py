@@ -71,7 +71,7 @@ def test_a_start_in_mid_gop_counts_from_the_first_whole_picture(tmp_path):
 
 
 def test_a_stream_with_one_sequence_header(tmp_path):
-    path = write_video(tmp_path / "once.m2v", FRAMES, intra_matrix=",".join(["8"] + ["40"] * 63))
+    path = write_video(tmp_path / "once.m2v", FRAMES)
     data = path.read_bytes()
     header = data[: data.index(b"\0\0\1\xb8")]
     assert data.count(header) > 1
