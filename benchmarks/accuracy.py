@@ -53,6 +53,13 @@ def print_errors(method: str, tally: Tally, *, hidden: Collection[str] = ()) -> 
                 print(method, error, video, span.kind, span.pre, span.post, sep="\t")
 
 
+def print_results(tallies: dict[str, Tally], *, with_errors: bool) -> None:
+    print_table(tallies)
+    if with_errors:
+        for name, tally in tallies.items():
+            print_errors(name, tally)
+
+
 def main(arguments: Sequence[str] | None = None) -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("labels", type=Path, metavar="LABELS")
@@ -72,10 +79,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         }
     except (Error, OSError) as error:
         parser.exit(1, f"{error}\n")
-    print_table(tallies)
-    if options.errors:
-        for method, tally in tallies.items():
-            print_errors(method, tally)
+    print_results(tallies, with_errors=options.errors)
 
 
 if __name__ == "__main__":

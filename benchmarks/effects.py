@@ -19,7 +19,7 @@ import numpy as np
 from numpy.random import Generator
 
 import mpegdc
-from benchmarks.accuracy import print_errors, print_table
+from benchmarks.accuracy import print_results
 from mpegdc.evaluation.accuracy import Tally
 from training.composer import Encoding, Library, encode, find_clips
 from training.composer.borrowed import XFADE_KINDS, xfade
@@ -111,10 +111,7 @@ def main() -> None:
         "cuts": [("cut", "cut", None)] * CUTS,
     }
     tallies = {name: measure(name, joins, library, options.work) for name, joins in sets.items()}
-    print_table(tallies)
-    if options.errors:
-        for name, tally in tallies.items():
-            print_errors(name, tally)
+    print_results(tallies, with_errors=options.errors)
 
 
 if __name__ == "__main__":
