@@ -7,6 +7,7 @@ from typing import NamedTuple
 import av
 from av.filter import Graph
 
+_KEPT_GRAPHS = 8
 _UNSPECIFIED = 2
 _BT601 = 6
 _LIMITED, _FULL = 1, 2
@@ -39,27 +40,39 @@ class Colours(NamedTuple):
 JPEG_COLOURS = Colours(_BT601, _FULL)
 
 
-def converted(
-    frame: av.VideoFrame, size: tuple[int, int], pixel_format: str, colours: Colours | None, then: Sequence[str] = ()
-) -> av.VideoFrame:
-    """The frame in this size and format, and passed through further filters. RGB has no `colours`.
+class Converter:
+    """Converts frames, and keeps the filter graph for the next: setting one up takes longer than a small picture does.
 
-    It is for one thread at a time.
+    A graph can be used neither by two threads nor after a fork, so each job needs a converter of its own.
     """
-    options = [f"{size[0]}:{size[1]}:flags=bicubic+accurate_rnd+full_chroma_int"]
-    if not (frame.format.is_rgb or frame.format.has_palette):
-        options.append(Colours.of(frame).options("in"))
-    if colours:
-        options += [colours.options("out"), "interl=-1"]
-    # PyAV 16 can neither read nor change these tags, so a filter clears them in case they are reserved.
-    untagging = () if hasattr(frame, "color_trc") else ("setparams=color_primaries=unknown:color_trc=unknown",)
-    filters = (*untagging, f"scale={':'.join(options)}", f"format={pixel_format}", *then)
-    drop_reserved_tags(frame)
-    graph = _graph(frame.width, frame.height, frame.format.name, (frame.colorspace, frame.color_range), filters)
-    graph.push(frame)
-    result = graph.pull()
-    assert isinstance(result, av.VideoFrame)
-    return result
+
+    def __init__(self) -> None:
+        self._graph = lru_cache(maxsize=_KEPT_GRAPHS)(_graph)
+
+    def __call__(
+        self,
+        frame: av.VideoFrame,
+        size: tuple[int, int],
+        pixel_format: str,
+        colours: Colours | None,
+        then: Sequence[str] = (),
+    ) -> av.VideoFrame:
+        """The frame in this size and format, and passed through further filters. RGB has no `colours`."""
+        options = [f"{size[0]}:{size[1]}:flags=bicubic+accurate_rnd+full_chroma_int"]
+        if not (frame.format.is_rgb or frame.format.has_palette):
+            options.append(Colours.of(frame).options("in"))
+        if colours:
+            options += [colours.options("out"), "interl=-1"]
+        # PyAV 16 can neither read nor change these tags, so a filter clears them in case they are reserved.
+        untagging = () if hasattr(frame, "color_trc") else ("setparams=color_primaries=unknown:color_trc=unknown",)
+        filters = (*untagging, f"scale={':'.join(options)}", f"format={pixel_format}", *then)
+        drop_reserved_tags(frame)
+        tags = frame.colorspace, frame.color_range
+        graph = self._graph(frame.width, frame.height, frame.format.name, tags, filters)
+        graph.push(frame)
+        result = graph.pull()
+        assert isinstance(result, av.VideoFrame)
+        return result
 
 
 def drop_reserved_tags(frame: av.VideoFrame) -> None:
@@ -70,7 +83,6 @@ def drop_reserved_tags(frame: av.VideoFrame) -> None:
             setattr(frame, tag, _UNSPECIFIED)
 
 
-@lru_cache(maxsize=8)  # Setting a graph up takes longer than converting a small picture.
 def _graph(width: int, height: int, pixel_format: str, tags: tuple[int, int], filters: tuple[str, ...]) -> Graph:
     graph = Graph()
     source = f"video_size={width}x{height}:pix_fmt={pixel_format}:time_base=1/90000:pixel_aspect=1/1"

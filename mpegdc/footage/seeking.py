@@ -9,6 +9,7 @@ from contextlib import AbstractContextManager, ExitStack
 
 from mpegdc.footage.index import Survey
 from mpegdc.readers.container import Container, Packet
+from mpegdc.readers.error_log import stop_decoder
 
 # Reading on is quicker than a seek over so few packets.
 _NEAR = 100
@@ -58,6 +59,7 @@ class PacketFinder:
         return found
 
     def close(self) -> None:
+        stop_decoder(self.decoder)
         self._reopened.close()
         self._opened.close()
 

@@ -11,14 +11,14 @@ from mpegdc.footage.display import PixelShapes
 from mpegdc.footage.frames import Footage
 from mpegdc.footage.locating import VideoPaths, footage_of, inputs_of, video_paths
 from mpegdc.footage.naming import NameTemplate
-from mpegdc.footage.stills import Rgb, to_jpeg, to_png, to_rgb, to_webp
+from mpegdc.footage.stills import Rgb, Stills
 from mpegdc.limits import check_whole_number
 from mpegdc.results.analysis import Analysis, Shot
 
 DEFAULT_NAME = "{video}-{shot}-{picture}"
 MOST_PER_SHOT = 99
 LONGEST_SIDE = 8192
-ENCODERS: dict[str, Callable[[Rgb], bytes]] = {"jpg": to_jpeg, "png": to_png, "webp": to_webp}
+ENCODERS: dict[str, Callable[[Stills, Rgb], bytes]] = {"jpg": Stills.jpeg, "png": Stills.png, "webp": Stills.webp}
 
 
 def pictures(
@@ -87,9 +87,10 @@ def thumbnails(
     footage = footage_of(analysis, video, video_stream=video_stream, threads=threads)
     paths = [path for of_shot in template.paths(analysis, folder, format, inputs) for path in of_shot]
     numbers = [number for shot in analysis.shots for number in _chosen_frames(shot, count)]
+    stills = Stills()
     for done, (path, rgb) in enumerate(zip(paths, _rgb_frames(footage, numbers, width, height), strict=True), 1):
         with binary_output(path, inputs=inputs, media=True) as file:
-            file.write(ENCODERS[format](rgb))
+            file.write(ENCODERS[format](stills, rgb))
         if progress:
             progress(done, done / len(paths))
     template.warn_of_leftovers(analysis, folder, paths)
@@ -119,7 +120,7 @@ def _pictures(
 
 def _rgb_frames(footage: Footage, numbers: Sequence[int], width: int | None, height: int | None) -> Iterator[Rgb]:
     """An array for each of these ascending numbers. A short shot gives the same frame several times."""
-    shapes, repeats = PixelShapes(footage), Counter(numbers)
+    stills, shapes, repeats = Stills(), PixelShapes(footage), Counter(numbers)
     for number, frame in footage.frames(repeats):
-        rgb = to_rgb(frame, shapes.of(frame), width=width, height=height)
+        rgb = stills.rgb(frame, shapes.of(frame), width=width, height=height)
         yield from [rgb, *(rgb.copy() for _ in range(repeats[number] - 1))]

@@ -16,7 +16,7 @@ from av.video.frame import PictureType
 from mpegdc.errors import FormatError
 from mpegdc.footage import packed
 from mpegdc.footage.display import Orientation, PixelShapes
-from mpegdc.footage.filters import Colours, converted, drop_reserved_tags
+from mpegdc.footage.filters import Colours, Converter, drop_reserved_tags
 from mpegdc.footage.frames import Footage
 from mpegdc.footage.image_footage import ImageFootage
 from mpegdc.footage.index import FrameIndex
@@ -128,7 +128,7 @@ def encode_shots(
     """H.264 and AAC, with exactly each shot's frames and sound. The shots are in order, and do not overlap."""
     if "libx264" not in av.codecs_available:
         raise FormatError(f"{footage.path}: this PyAV was built without libx264, so shots can only be copied")
-    frames = footage.frames(chain.from_iterable(shots))
+    frames, convert = footage.frames(chain.from_iterable(shots)), Converter()
     with _soundtrack(footage) as soundtrack:
         for place, (shot, look) in enumerate(zip(shots, _looks(footage, shots), strict=True)):
             origin = footage.time(shot.start)
@@ -137,7 +137,7 @@ def encode_shots(
                 sounds = [_EncodedSound(output, track, origin) for track in (soundtrack.tracks if soundtrack else [])]
                 durations: dict[int | None, int] = {}
                 for number, decoded in islice(frames, len(shot)):
-                    frame = look.given_to(decoded)
+                    frame = convert(decoded, look.size, look.pixel_format, look.colours, look.orientation.filters)
                     start, end = footage.time(number), footage.time(number + 1)
                     frame.pts, frame.time_base = round((start - origin) / _TICK), _TICK
                     frame.pict_type = PictureType.NONE
@@ -173,9 +173,6 @@ class _Look(NamedTuple):
     colours: Colours
     tags: dict[str, int]
     interlaced: bool
-
-    def given_to(self, frame: av.VideoFrame) -> av.VideoFrame:
-        return converted(frame, self.size, self.pixel_format, self.colours, self.orientation.filters)
 
 
 def _looks(footage: Footage, shots: Sequence[range]) -> Iterator[_Look]:

@@ -110,6 +110,7 @@ class Decoder:
     def close(self) -> None:
         if self._stretches:
             self._stretches.close()
+        error_log.stop_decoder(self._context)
 
     def _configure(self, context: VideoCodecContext) -> None:
         codec = self._container.codec

@@ -9,7 +9,7 @@ from typing import Any
 from mpegdc.evaluation import Labels, Matching, match
 from mpegdc.footage.display import PixelShapes
 from mpegdc.footage.frames import Footage
-from mpegdc.footage.stills import to_jpeg, to_rgb
+from mpegdc.footage.stills import Stills
 from mpegdc.reporting.packing import base64, jpeg_within
 from mpegdc.results.analysis import Analysis
 from mpegdc.results.doubts import judged_transitions, queue_of_doubts
@@ -125,11 +125,11 @@ def filmstrip_pictures(
     wanted.update(_storyboard_frames(footage.analysis)[: max(_MOST_PICTURES - len(wanted), 0)])
     width, height = _SHARP_SIZE if len(wanted) <= _FEW_PICTURES else _PLAIN_SIZE
     pictures: dict[int, str] = {}
-    room, shapes = _PICTURES_BYTES, PixelShapes(footage)
+    room, stills, shapes = _PICTURES_BYTES, Stills(), PixelShapes(footage)
     for number, frame in footage.frames(wanted):
-        rgb = to_rgb(frame, shapes.of(frame), width=width, height=height)
+        rgb = stills.rgb(frame, shapes.of(frame), width=width, height=height)
         share = room // (len(wanted) - len(pictures))
-        jpeg = jpeg_within(share, partial(to_jpeg, rgb))
+        jpeg = jpeg_within(share, partial(stills.jpeg, rgb))
         room -= len(jpeg)
         pictures[number] = base64(jpeg)
         progress(len(pictures), len(pictures) / len(wanted))

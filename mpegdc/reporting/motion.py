@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mpegdc.features.grid import to_grid
-from mpegdc.footage.stills import Rgb, to_jpeg
+from mpegdc.footage.stills import Rgb, Stills
 from mpegdc.readers.batch import Batch
 from mpegdc.reporting.packing import base64, rgb_of, vectors_of
 
@@ -59,6 +59,7 @@ class MotionFields:
         fields = [self._fields[slot] for slot in sorted(self._fields)]
         fields = [field for field in fields if field.merit] or fields
         rows, columns, _ = fields[0].vectors.shape
+        stills = Stills()
         return {
             "frames": [field.frame for field in fields],
             "rows": rows,
@@ -67,5 +68,5 @@ class MotionFields:
             "height": self._height,
             "unit": self._unit,
             "vectors": base64(b"".join(field.vectors.tobytes() for field in fields)),
-            "backdrops": [base64(to_jpeg(field.backdrop, quantiser=5)) for field in fields],
+            "backdrops": [base64(stills.jpeg(field.backdrop, quantiser=5)) for field in fields],
         }

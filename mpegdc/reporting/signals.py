@@ -1,5 +1,6 @@
 """The timeline's curves and images, gathered batch by batch in bounded memory."""
 
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -7,7 +8,7 @@ from numpy.typing import DTypeLike, NDArray
 
 from mpegdc.features.grid import GRID, Planes, resample, to_grid
 from mpegdc.features.lines import colour_bins, line_families, line_intersections, line_lengths, line_sums
-from mpegdc.footage.stills import Rgb, to_jpeg
+from mpegdc.footage.stills import Rgb, Stills
 from mpegdc.readers.batch import Batch
 from mpegdc.reporting.packing import base64, jpeg_within, rgb_of, vectors_of
 
@@ -116,7 +117,7 @@ class Signals:
         width = min(len(columns), _TILE_WIDTH)
         padded = np.pad(columns, ((0, -len(columns) % width), (0, 0), (0, 0)), "edge")
         tiles = padded.reshape(-1, width, _IMAGE_ROWS, 3).swapaxes(1, 2).reshape(-1, width, 3)
-        jpeg = jpeg_within(_IMAGE_BYTES, lambda quantiser: to_jpeg(tiles, quantiser=quantiser, full_chroma=True))
+        jpeg = jpeg_within(_IMAGE_BYTES, partial(Stills().jpeg, tiles, full_chroma=True))
         shape = {"rows": _IMAGE_ROWS, "columns": len(columns), "step": self._colours.step}
         return {"name": track.name, "hint": track.hint, "jpeg": base64(jpeg), **shape}
 

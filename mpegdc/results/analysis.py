@@ -103,8 +103,8 @@ class Analysis:
     loaded_from: str | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
-        self._shots: list[Shot] = []  # Empty until they are asked for.
-        self._last_settled: list[object] = []
+        # What was last settled, and the shots made of it so far. Other threads may look, so the pair is replaced whole.
+        self._settled: tuple[list[object], list[Shot]] = [], []
 
     @property
     def end(self) -> int:
@@ -120,18 +120,20 @@ class Analysis:
     def shots(self) -> list[Shot]:
         """One more than there are transitions. They cover every frame from `start` to `end` exactly once."""
         self.settle()
-        self._shots = self._shots or self._make_shots()
-        return list(self._shots)
+        _, shots = self._settled
+        if not shots:
+            shots[:] = self._make_shots()
+        return list(shots)
 
     def settle(self) -> None:
         """Check and sort the transitions if they have changed. Whatever uses them does this first by itself."""
         if not isinstance(self.transitions, list):
             self.transitions = list(self.transitions)
-        now, before = self._ingredients(), self._last_settled
+        now, (before, _) = self._ingredients(), self._settled
         if len(now) == len(before) and all(map(is_, now, before)):
             return
         self.transitions[:] = settled(self.transitions, range(self.start, self.end))
-        self._shots, self._last_settled = [], self._ingredients()
+        self._settled = self._ingredients(), []
 
     def _make_shots(self) -> list[Shot]:
         edges = [self.start, *map(boundary, self.transitions), self.end]

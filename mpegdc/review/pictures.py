@@ -10,7 +10,7 @@ import av
 from mpegdc.errors import FormatError
 from mpegdc.footage.display import PixelShapes
 from mpegdc.footage.frames import Footage, Numbered
-from mpegdc.footage.stills import frame_to_jpeg
+from mpegdc.footage.stills import Stills
 
 _LARGE, _SMALL = (1280, 720), (320, 180)
 _QUANTISER = 3
@@ -41,6 +41,7 @@ class Pictures:
         self._footage = footage
         footage.keep_open()
         self._shapes = PixelShapes(footage)
+        self._stills = Stills()
         self._reels: list[_Reel] = []
         self._decoded: OrderedDict[int, av.VideoFrame] = OrderedDict()
 
@@ -51,7 +52,7 @@ class Pictures:
                 aspect = self._shapes.of(frame)
                 width, height = _SMALL if small else _LARGE
                 fits = frame.width * aspect <= width and frame.height <= height
-                return frame_to_jpeg(frame, aspect, None if fits else (width, height), _QUANTISER)
+                return self._stills.jpeg_of_frame(frame, aspect, None if fits else (width, height), _QUANTISER)
             except av.FFmpegError as error:
                 raise FormatError(f"frame {number} cannot be shown: {error.strerror}") from error
 

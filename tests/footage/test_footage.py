@@ -10,7 +10,7 @@ from numbered_video import BITS, NTSC, analysis_with, join, made_analysis, numbe
 
 from mpegdc.errors import FormatError
 from mpegdc.footage.frames import Footage
-from mpegdc.footage.stills import to_rgb
+from mpegdc.footage.stills import Stills
 from mpegdc.readers import video as reader
 
 FRAMES = 72
@@ -160,5 +160,5 @@ def test_real_streams_show_the_engines_frame(shared, name):
 
 def test_stills_have_square_pixels_and_fit_the_size():
     frame = av.VideoFrame(720, 576, "yuv420p")
-    assert to_rgb(frame, Fraction(64, 45)).shape == (576, 1024, 3)
-    assert to_rgb(frame, Fraction(64, 45), width=320, height=320).shape == (180, 320, 3)
+    assert Stills().rgb(frame, Fraction(64, 45)).shape == (576, 1024, 3)
+    assert Stills().rgb(frame, Fraction(64, 45), width=320, height=320).shape == (180, 320, 3)

@@ -227,8 +227,8 @@ def remembering(function):
 def test_a_two_hour_film_stays_small_and_builds_few_rows(browser, fixtures, tmp_path, monkeypatch):
     for name in ("_d_squared", "_histogram_changes", "to_grid"):
         monkeypatch.setattr(signal_tracks, name, remembering(getattr(signal_tracks, name)))
-    for name in ("to_rgb", "to_jpeg"):
-        monkeypatch.setattr(list_rows, name, remembering(getattr(list_rows, name)))
+    for name in ("rgb", "jpeg"):
+        monkeypatch.setattr(list_rows.Stills, name, remembering(getattr(list_rows.Stills, name)))
     frames = 180_000
     transitions = [
         Transition("cut" if n % 4 else "dissolve", 89 * n, 89 * n + (1 if n % 4 else 20)) for n in range(2000)
