@@ -14,6 +14,7 @@ MACROBLOCKS_OF_GRACE = 1 << 22
 # Lost frames in a row that the PyAV engine counts from a gap in the timestamps alone.
 MAX_LOST_RUN = 250
 
+MAX_RESULT_BYTES = 256 << 20
 # Labels, results to be scored and lists of files. A day of video has about 1 MiB of labels.
 MAX_LABEL_FILE_BYTES = 32 << 20
 # Matching takes time in proportion to the pairs of entries that overlap.

@@ -20,6 +20,7 @@ from mpegdc.readers.engine import BatchSize, Needs
 from mpegdc.readers.source import PathOrFile
 from mpegdc.results.analysis import Analysis, boundary
 from mpegdc.results.frame_rates import RateLike
+from mpegdc.results.overwriting import checksum
 from mpegdc.results.position_parsing import PositionLike, length_in_frames, resolve_position
 from mpegdc.results.stopwatch import Stopwatch
 from mpegdc.results.timeline import Timeline
@@ -170,7 +171,12 @@ def analyse(
             transitions.append(transition)
             if found:
                 found(transition, reading.timeline)
-    return replace(reading.result(), transitions=transitions, per_frame=meter.finish() if meter else None)
+    return replace(
+        reading.result(),
+        transitions=transitions,
+        detected_checksum=checksum(map(vars, transitions)),
+        per_frame=meter.finish() if meter else None,
+    )
 
 
 def count_frames(source: PathOrFile, settings: Settings, progress: Progress | None = None) -> Analysis:

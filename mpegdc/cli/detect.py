@@ -6,6 +6,7 @@ import textwrap
 from mpegdc import __version__
 from mpegdc.cli import COMMANDS, options
 from mpegdc.cli.console import warn
+from mpegdc.cli.corrected_outputs import FORCE_ADVICE, make_way, refuse_corrected
 from mpegdc.cli.inputs import analysis_of, is_stored
 from mpegdc.cli.targets import misleading_names, targets_of
 from mpegdc.files.output import check_output, write_text
@@ -54,6 +55,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="NAME",
         help="see below; one for each -o (default: by OUT's extension, or table)",
     )
+    add("--force", action="store_true", help="replace a corrected result, and leave a copy of it")
     options.add_detection(parser)
     add = parser.add_argument_group("for some formats").add_argument
     add("--min-keyint", type=options.position, metavar="TIME", help="shortest key frame interval (default: 0.5s)")
@@ -73,6 +75,8 @@ def run(arguments: argparse.Namespace) -> int:
     targets, inputs = targets_of(arguments), options.inputs(arguments)
     for target in targets:
         check_output(target.path, inputs=inputs)
+        if not arguments.force and not is_stored(arguments):
+            refuse_corrected(target.path, FORCE_ADVICE)
     if not arguments.quiet:
         warn(misleading_names(arguments))
     per_frame = arguments.per_frame or any(target.format == "frames" for target in targets)
@@ -80,6 +84,8 @@ def run(arguments: argparse.Namespace) -> int:
     if live_paths and not is_stored(arguments):
         from mpegdc.cli import live
 
+        for path in live_paths:
+            make_way(path, None, force=arguments.force)
         targets = [target for target in targets if target.format != "jsonl"]
         if not targets:
             live.print_as_found(arguments, live_paths)
@@ -91,6 +97,7 @@ def run(arguments: argparse.Namespace) -> int:
     for target, text in zip(targets, texts, strict=True):
         if not arguments.quiet:
             warn(doubts(analysis, target.format, text))
+        make_way(target.path, text if target.format == "json" else None, force=arguments.force)
         write_text(target.path, text, inputs=inputs)
     return 0
 

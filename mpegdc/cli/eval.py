@@ -5,6 +5,7 @@ import os
 
 from mpegdc.cli import options
 from mpegdc.cli.console import warn
+from mpegdc.cli.corrected_outputs import refuse_corrected
 from mpegdc.evaluation import evaluate
 from mpegdc.evaluation.rendering import render_json, render_text
 from mpegdc.files.output import write_text
@@ -29,6 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    refuse_corrected(arguments.output)
     paths = arguments.reference, arguments.results
     evaluation = evaluate(*paths, run=arguments.run, skip_missing=arguments.skip_missing)
     if not arguments.quiet:

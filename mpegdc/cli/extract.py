@@ -8,6 +8,7 @@ from typing import BinaryIO, cast
 
 from mpegdc.cli import options
 from mpegdc.cli.console import ProgressBar, warn
+from mpegdc.cli.corrected_outputs import refuse_corrected
 from mpegdc.cli.default_output import output_of
 from mpegdc.cli.inputs import joined_source
 from mpegdc.errors import OptionError
@@ -29,6 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    refuse_corrected(arguments.output)
     inputs = options.files(arguments)
     if arguments.output is not None:
         check_output(arguments.output, inputs=inputs)

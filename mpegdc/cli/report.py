@@ -4,6 +4,7 @@ import argparse
 
 from mpegdc.cli import options
 from mpegdc.cli.console import ProgressBar, relayed_warnings
+from mpegdc.cli.corrected_outputs import refuse_corrected
 from mpegdc.cli.default_output import output_of
 from mpegdc.cli.footage import add_subject, subject_of
 from mpegdc.reporting.writing import Report, observe_again
@@ -17,6 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    refuse_corrected(arguments.output)
     report = Report(arguments.labels or None)
     if arguments.output is not None:
         report.check_output(arguments.output, options.inputs(arguments))

@@ -1,18 +1,22 @@
 """The result of analysing one video."""
 
+import json
 from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import pairwise
 from operator import is_
 from typing import Any
+from warnings import warn
 
 from numpy.typing import NDArray
 
-from mpegdc.files.output import PathName, write_text
+from mpegdc.errors import ResultWarning
+from mpegdc.files.output import PathName, check_output, write_text
 from mpegdc.files.safe_text import clock, counted, printable
 from mpegdc.results.corrections import settled
 from mpegdc.results.findings import Finding
 from mpegdc.results.formats import render
+from mpegdc.results.overwriting import corrections_in, corrections_of, keep_copy
 from mpegdc.results.stopwatch import Timing
 from mpegdc.results.timeline import Timeline
 from mpegdc.results.transitions import Flash, Transition
@@ -82,6 +86,8 @@ class Analysis:
         per_frame: If asked for, an array each of "picture_type", "bits", "motion_activity" and "spatial_complexity".
         timing: How long the analysis took; None in a loaded result.
         loaded_from: The file from which it was loaded, if any. The video is also looked for beside that.
+        detected_checksum: For internal use: of the transitions as a detector found them, to tell a corrected result.
+        stored_corrections: For internal use: a checksum of the corrections that it was last loaded or saved with.
     """
 
     source: str
@@ -101,6 +107,8 @@ class Analysis:
     per_frame: dict[str, NDArray[Any]] | None = field(default=None, compare=False, repr=False)
     timing: Timing | None = field(default=None, compare=False, repr=False)
     loaded_from: str | None = field(default=None, compare=False, repr=False)
+    detected_checksum: str = field(default="", compare=False, repr=False)
+    stored_corrections: str | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         # What was last settled, and the shots made of it so far. Other threads may look, so the pair is replaced whole.
@@ -153,8 +161,17 @@ class Analysis:
         return render(self, format, **options)
 
     def save(self, path: PathName) -> None:
-        """Write the JSON that `mpegdc.load` reads, whole or not at all."""
-        write_text(path, self.export("json"), inputs=[self.source, *self.parts])
+        """Write the JSON that `mpegdc.load` reads, whole or not at all.
+
+        If the file holds corrections that did not come from this analysis, a warning says where a copy of it is kept.
+        """
+        text, inputs = self.export("json"), [self.source, *self.parts]
+        check_output(path, inputs=inputs)
+        own = corrections_of(json.loads(text))
+        if corrections_in(path) not in (None, own, self.stored_corrections):
+            warn(keep_copy(path), ResultWarning, stacklevel=2)
+        write_text(path, text, inputs=inputs)
+        self.stored_corrections = own
 
     def __repr__(self) -> str:
         return f"<Analysis of {self._summary()}>"

@@ -20,8 +20,10 @@ from mpegdc.errors import FileError, FormatError, LimitError, MissingFileError
 from mpegdc.files.output import PathName
 from mpegdc.files.safe_text import looks_like_json, printable
 from mpegdc.files.spreadsheets import frame_number
+from mpegdc.limits import MAX_RESULT_BYTES
 from mpegdc.results.analysis import Analysis, Shot
 from mpegdc.results.findings import Finding, Subject, Verdict
+from mpegdc.results.overwriting import corrections_of, detected_checksum
 from mpegdc.results.position_parsing import SMPTE_TIMECODE
 from mpegdc.results.timeline import Timeline
 from mpegdc.results.transitions import EFFECT_NAME, Direction, Flash, Kind, Transition
@@ -29,7 +31,6 @@ from mpegdc.results.video_info import VideoInfo
 
 # New fields may be added under the same number. It rises only if an older release would misread the file.
 SCHEMA = 1
-MAX_BYTES = 256 << 20
 MAX_FRAMES = 50_000_000
 _MAX_INTEGER = 2**53
 _CHUNK_BYTES = 1 << 20
@@ -49,6 +50,7 @@ def to_document(analysis: Analysis) -> dict[str, Any]:
         "frames": analysis.frames,
         "duration": seconds(timeline.time(analysis.end) - timeline.time(analysis.start)),
         "transitions": [transition_record(transition, timeline) for transition in analysis.transitions],
+        "detected_checksum": analysis.detected_checksum,
         "shots": [_shot_record(shot) for shot in analysis.shots],
         "flashes": [asdict(flash) for flash in analysis.flashes],
         "warnings": list(analysis.warnings),
@@ -174,8 +176,8 @@ def parse(file: BinaryIO) -> Any:
     data = bytearray()
     while chunk := file.read(_CHUNK_BYTES):
         data += chunk
-        if len(data) > MAX_BYTES:
-            raise LimitError(f"a saved result may have at most {MAX_BYTES >> 20} MiB")
+        if len(data) > MAX_RESULT_BYTES:
+            raise LimitError(f"a saved result may have at most {MAX_RESULT_BYTES >> 20} MiB")
         if len(data) >= _CHUNK_BYTES and not looks_like_json(bytes(data[:_CHUNK_BYTES])):
             break
     if not looks_like_json(bytes(data[:_CHUNK_BYTES])):
@@ -217,6 +219,8 @@ def from_document(document: object) -> Analysis:
         warnings=[warning.text() for warning in root["warnings"].items()],
         lost=_lost(root["lost"], frames.stop) if "lost" in root else [],
         per_frame=_per_frame(root["per_frame"], len(frames)) if "per_frame" in root else None,
+        detected_checksum=detected_checksum(document),
+        stored_corrections=corrections_of(document),
     )
 
 

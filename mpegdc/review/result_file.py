@@ -10,8 +10,9 @@ from typing import Any
 from mpegdc.errors import Error, FileError
 from mpegdc.files.output import atomic_path
 from mpegdc.files.safe_text import printable
+from mpegdc.limits import MAX_RESULT_BYTES
 from mpegdc.results.analysis import Analysis
-from mpegdc.results.saved import MAX_BYTES, dumps, load, to_document
+from mpegdc.results.saved import dumps, load, to_document
 
 
 class ConflictError(Error):
@@ -62,7 +63,7 @@ class ResultFile:
     def _contents(self) -> bytes | None:
         try:
             with open(self.path, "rb") as file:
-                return file.read(min(os.fstat(file.fileno()).st_size, MAX_BYTES) + 1)
+                return file.read(min(os.fstat(file.fileno()).st_size, MAX_RESULT_BYTES) + 1)
         except FileNotFoundError:
             return None
         except OSError as error:

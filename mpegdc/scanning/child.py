@@ -5,7 +5,6 @@ import pickle
 import queue
 import threading
 import time
-from collections import Counter
 from dataclasses import asdict
 from typing import BinaryIO, NoReturn
 
@@ -15,7 +14,7 @@ from mpegdc.pipeline import detect
 from mpegdc.results.saved import dumps, to_document
 from mpegdc.results.stopwatch import processor
 from mpegdc.scanning.folder import result_name, stamp
-from mpegdc.scanning.records import Job, Outcome, ScanRecord, failure
+from mpegdc.scanning.records import Job, Outcome, ScanRecord, failure, with_counts
 
 _STANDARD_INPUT, _STANDARD_OUTPUT = 0, 1
 
@@ -70,22 +69,15 @@ def _analyse(job: Job) -> Outcome:
     analysis = detect((job.video, *job.more_parts), threads=job.threads, **job.options)
     assert analysis.timing
     document = to_document(analysis)
-    kinds = Counter(transition.kind for transition in analysis.transitions)
     record = ScanRecord(
         video=job.video,
         result=result_name(job.video),
-        frames=analysis.frames,
-        duration=document["duration"],
-        cuts=kinds["cut"],
-        dissolves=kinds["dissolve"],
-        fades=kinds["fade"],
-        wipes=kinds["wipe"],
-        warnings=len(analysis.warnings),
         run_seconds=round(analysis.timing.run, 6),
         decode_seconds=round(analysis.timing.decode, 6),
         cpu_seconds=round(time.process_time() - cpu_before, 6),
         processor=processor(),
         release=__version__,
     )
+    record = with_counts(record, analysis)
     document["scan"] = {"source": stamp(job), "record": asdict(record)}
     return Outcome(record, dumps(document), tuple(analysis.warnings))

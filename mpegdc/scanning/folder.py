@@ -11,17 +11,18 @@ import json
 import os
 import re
 import sys
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, fields, replace
-from typing import Any, TextIO
+from typing import Any, NamedTuple, TextIO
 
 from mpegdc.errors import Error, FileError, FormatError, OptionError
 from mpegdc.files.output import text_output, write_text
 from mpegdc.files.safe_text import counted, csv_cell
 from mpegdc.files.text_input import as_file_name, as_text, read_text
 from mpegdc.results import saved
-from mpegdc.scanning.records import Job, Outcome, ScanRecord
+from mpegdc.results.overwriting import corrections_in, corrections_of, keep_copy
+from mpegdc.scanning.records import Job, Outcome, ScanRecord, with_counts
 
 VERSION = 1
 MANIFEST = "scan.json"
@@ -29,7 +30,7 @@ SUMMARY = "summary.csv"
 RESULTS = "results"
 _VERSION_KEY = "mpegdc_scan"
 _LONGEST_STEM = 48
-_UNREADABLE = (OSError, ValueError, LookupError, TypeError, RecursionError)
+_UNREADABLE = (OSError, ValueError, LookupError, TypeError, AttributeError, RecursionError)
 _COLUMNS = {field.name: field.type for field in fields(ScanRecord)}
 
 
@@ -74,6 +75,14 @@ def write_summary(file: TextIO, records: Iterable[ScanRecord]) -> None:
     for record in records:
         cells = (csv_cell(as_text(value)) if isinstance(value, str) else value for value in asdict(record).values())
         writer.writerow(["failed" if record.error else "ok", *cells])
+
+
+class Stored(NamedTuple):
+    """A result in a scan's folder. `stamp` says what it was made from, and is empty if that is not known."""
+
+    record: ScanRecord
+    stamp: dict[str, Any]
+    is_corrected: bool
 
 
 class ScanFolder:
@@ -127,18 +136,25 @@ class ScanFolder:
         except (Error, ValueError, LookupError, TypeError, csv.Error):
             return None
 
-    def all_results(self) -> Iterator[tuple[ScanRecord, Mapping[str, Any]]]:
-        """The record of each result in the folder, whichever run made it, and the options of that run."""
+    def all_results(self) -> Iterator[Stored]:
+        """Yields each result in the folder, whichever run made it."""
         for name in sorted(glob.glob("*.json", root_dir=os.path.join(self.path, RESULTS))):
-            with suppress(*_UNREADABLE):
-                made = self._scan_entry(f"{RESULTS}/{name}")
-                record = _typed(made["record"])
-                video = as_file_name(record.video)
-                yield replace(record, video=video, result=f"{RESULTS}/{name}"), made["source"]["options"]
+            if stored := self._read_result(f"{RESULTS}/{name}"):
+                yield stored
 
-    def _scan_entry(self, result: str) -> Any:
-        with open(os.path.join(self.path, as_file_name(result)), "rb") as file:
-            return saved.parse(file)["scan"]
+    def _read_result(self, result: str) -> Stored | None:
+        try:
+            with open(os.path.join(self.path, as_file_name(result)), "rb") as file:
+                document = saved.parse(file)
+            is_corrected = corrections_of(document) is not None
+            made = document.get("scan") if is_corrected else document["scan"]  # `Analysis.save` leaves it out.
+            record = _typed(made["record"]) if made else ScanRecord(video=document["source"])
+            if is_corrected:
+                record = with_counts(record, saved.from_document(document))
+            record = replace(record, video=as_file_name(record.video), result=result)
+            return Stored(record, dict(made["source"]) if made else {}, is_corrected)
+        except _UNREADABLE:
+            return None
 
     @contextmanager
     def writing(self, options: Mapping[str, Any]) -> Iterator[None]:
@@ -158,25 +174,25 @@ class ScanFolder:
             self._write_manifest({"complete": False, "options": options})
             yield
 
-    def stored(self, job: Job) -> ScanRecord | None:
-        """The record of an earlier result, if that still holds."""
-        try:
-            made = self._scan_entry(result_name(job.video))
-            current = made["source"] == stamp(job)
-            return replace(_typed(made["record"]), video=job.video, result=result_name(job.video)) if current else None
-        except _UNREADABLE:
-            return None
+    def stored(self, video: str) -> Stored | None:
+        """Returns the earlier result of a video, if there is one that can be read."""
+        stored = self._read_result(result_name(video))
+        return stored and stored._replace(record=replace(stored.record, video=video))
 
-    def store(self, outcome: Outcome) -> ScanRecord:
+    def store(self, outcome: Outcome, warn: Callable[[str], None]) -> ScanRecord:
+        """Writes a result, after making a copy of one with corrections in its place."""
         record = replace(outcome.record, result=result_name(outcome.record.video))
+        path = self.result_path(record)
         if not record.error:
-            write_text(self.result_path(record), outcome.text)
+            if corrections_in(path):
+                warn(keep_copy(path))
+            write_text(path, outcome.text)
             return record
         # A result of what the file once was would be taken for one of what it is. That of a file which is only
         # out of reach is kept: a disk that was not mounted must not cost the whole scan.
-        if os.path.isfile(record.video):
+        if os.path.isfile(record.video) and not corrections_in(path):
             with suppress(OSError):
-                os.unlink(self.result_path(record))
+                os.unlink(path)
         return outcome.record
 
     def finish(self, options: Mapping[str, Any], records: Sequence[ScanRecord]) -> None:

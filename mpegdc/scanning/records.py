@@ -1,8 +1,12 @@
 """What is asked of a worker for one video, and what is known of it afterwards."""
 
+from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from mpegdc.results.analysis import Analysis
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,6 +44,21 @@ class ScanRecord:
     processor: str = ""
     release: str = ""
     error: str = ""
+
+
+def with_counts(record: ScanRecord, analysis: "Analysis") -> ScanRecord:
+    """Returns the record with this analysis's length, transitions and warnings."""
+    kinds = Counter(transition.kind for transition in analysis.transitions)
+    return replace(
+        record,
+        frames=analysis.frames,
+        duration=round(float(analysis.timeline.time(analysis.end) - analysis.timeline.time(analysis.start)), 6),
+        cuts=kinds["cut"],
+        dissolves=kinds["dissolve"],
+        fades=kinds["fade"],
+        wipes=kinds["wipe"],
+        warnings=len(analysis.warnings),
+    )
 
 
 @dataclass(frozen=True)

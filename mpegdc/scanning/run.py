@@ -12,7 +12,7 @@ from mpegdc.files.safe_text import counted, printable, some_names
 from mpegdc.files.text_input import as_file_name, as_text
 from mpegdc.readers.engine import usable_cores
 from mpegdc.scanning.executors import Outcomes, run_locally, run_on_cluster
-from mpegdc.scanning.folder import ScanFolder, as_stored
+from mpegdc.scanning.folder import ScanFolder, Stored, as_stored, stamp
 from mpegdc.scanning.records import Job, Outcome, ScanRecord, failure
 
 
@@ -50,7 +50,7 @@ def run_scan(
     kept = 0
 
     def keep(outcome: Outcome) -> None:
-        records.append(folder.store(outcome))
+        records.append(folder.store(outcome, listener.warning))
         listener.finished(outcome)
 
     files = [part for parts in videos for part in parts]
@@ -63,9 +63,13 @@ def run_scan(
             job = _job(parts, options)
             if isinstance(job, Outcome):
                 keep(job)
-            elif not force and (record := folder.stored(job)):
-                records.append(record)
+                continue
+            stored = None if force else folder.stored(job.video)
+            if stored and (stored.stamp == stamp(job) or stored.is_corrected):
+                records.append(stored.record)
                 kept += 1
+                if stored.stamp not in (stamp(job), {}):
+                    listener.warning(_kept_though_stale(job, stored))
             else:
                 jobs.append(replace(job, timeout=timeout))
         if jobs:
@@ -79,21 +83,30 @@ def run_scan(
     return records
 
 
+def _kept_though_stale(job: Job, stored: Stored) -> str:
+    has_same_options = stored.stamp.get("options") == as_stored(job.options)
+    change = "the video has changed since" if has_same_options else "it was made with other options"
+    return (
+        f"{job.video}: its result holds a person's corrections and is kept, although {change}; "
+        "--force analyses it again, and leaves a copy"
+    )
+
+
 def _earlier_records(
     folder: ScanFolder, videos: Sequence[str], options: Mapping[str, Any], listener: Listener
 ) -> list[ScanRecord]:
     """The results and failures of other videos than these. The videos need not be within reach any more."""
     taken = {_identity(video) for video in videos}
     records, made_otherwise = [], []
-    failures = [(record, None) for record in folder.summary() or () if record.error]
-    for record, its_options in chain(folder.all_results(), failures):
+    failures = [Stored(record, {}, False) for record in folder.summary() or () if record.error]
+    for record, its_stamp, _ in chain(folder.all_results(), failures):
         if _identity(record.video) in taken:
             continue
         taken.add(_identity(record.video))
         records.append(record)
         if record.error:
             listener.finished(Outcome(record))
-        elif its_options != as_stored(options):
+        elif its_stamp and its_stamp.get("options") != as_stored(options):
             made_otherwise.append(record.video)
     if made_otherwise:
         results = counted(len(made_otherwise), "result")

@@ -49,7 +49,7 @@ def scan(
         paths: One or several of: a video, a folder with all that is below it, or a pattern with * ? [] **.
         join: Read the parts of each DVD title as one video; or else, if only files are named, all of those.
         add: Keep the videos of earlier scans in the folder's summary.
-        force: Analyse again what is already done.
+        force: Analyse again what is already done. A result that a person has corrected is first copied.
         timeout: Give up on a file after so many seconds.
         scheduler: The address of a Dask cluster whose workers see the videos at the same paths.
         progress: Called with the number of videos so far, and the share that is done.

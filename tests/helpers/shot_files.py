@@ -11,6 +11,7 @@ TRANSITIONS = [17, Transition("dissolve", 35, 46), 61, 62]
 
 def saved(video, transitions=TRANSITIONS, **options):
     result = video.parent / "result.json"
+    result.unlink(missing_ok=True)
     analysis_with(video, transitions, **options).save(result)
     return result
 

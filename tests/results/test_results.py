@@ -170,7 +170,7 @@ def test_load_refuses_what_is_missing_too_large_or_a_video(tmp_path, fixtures, m
         mpegdc.load(tmp_path / "absent.json")
     with pytest.raises(FormatError, match="not a saved result"):
         mpegdc.load(fixtures / "demo.mpg")
-    monkeypatch.setattr(saved, "MAX_BYTES", 100)
+    monkeypatch.setattr(saved, "MAX_RESULT_BYTES", 100)
     with pytest.raises(LimitError):
         mpegdc.load(SCHEMA_1)
 

@@ -136,7 +136,7 @@ def test_what_another_program_wrote_is_kept(path):
     assert extents(mpegdc.load(path)) == [("cut", 9, 10), ("cut", 39, 40)]
     assert json.loads(path.read_text())["note"] == "theirs"
 
-    made_analysis(61, []).save(path)
+    path.write_text(made_analysis(61, []).export("json"))
     with pytest.raises(ConflictError, match="other frames"):
         do(session, "reload")
 

@@ -14,7 +14,7 @@ from scans import METHOD, ROOT, results, stalled_processes, start_scan, statuses
 
 import mpegdc
 from mpegdc.cli import main
-from mpegdc.scanning.folder import ScanFolder, result_name
+from mpegdc.scanning.folder import ScanFolder, result_name, stamp
 from mpegdc.scanning.records import Job
 
 VERSION_1 = Path(__file__).parents[1] / "stored" / "scan_version_1"
@@ -200,4 +200,4 @@ def test_a_folder_of_version_1_still_opens(capsys, fixtures):
 
     made = json.loads((VERSION_1 / result_name("/archive/demo.mpg")).read_text())["scan"]["source"]
     job = Job("/archive/demo.mpg", made["size"], made["modified_ns"], {"method": "histogram"})
-    assert ScanFolder(str(VERSION_1)).stored(job) == ScanFolder(str(VERSION_1)).records()[0]
+    assert ScanFolder(str(VERSION_1)).stored(job.video) == (ScanFolder(str(VERSION_1)).records()[0], stamp(job), False)
