@@ -21,6 +21,10 @@ class DamageError(FormatError):
     """A stream is damaged, and strict reading was asked for."""
 
 
+class WrongVideoError(FormatError):
+    """A video is not the one that a result is of."""
+
+
 class LimitError(FormatError):
     """A file is past one of the documented limits."""
 

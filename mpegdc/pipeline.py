@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from mpegdc.detectors.plain_cuts import PlainCuts
 from mpegdc.detectors.registry import create_detector
 from mpegdc.errors import FormatError, OptionError, ResultWarning
+from mpegdc.features.fingerprint import FingerprintTaker
 from mpegdc.files.safe_text import clock, printable
 from mpegdc.readers import video as reader
 from mpegdc.readers.batch import Batch
@@ -218,6 +219,7 @@ class Pass:
         self.start = 0
         self.flashes: list[Flash] = []
         self.near_misses: list[Transition] = []
+        self._fingerprint = FingerprintTaker()
         self._settings = settings
         self._progress = progress
         self._observers = observers
@@ -252,6 +254,7 @@ class Pass:
             near_misses=self.near_misses,
             warnings=list(self.video.warnings),
             lost=[range(lost.start, min(lost.stop, end)) for lost in self.video.lost if lost.start < end],
+            fingerprint=self._fingerprint.samples,
             timing=self.stopwatch.timing(),
         )
 
@@ -295,7 +298,9 @@ class Pass:
             self.start += first
             self.timeline.extend(batch.durations[:stop].tolist())
             if first < stop:
-                yield batch if stop - first == len(batch) else batch[first:stop]
+                inside = batch if stop - first == len(batch) else batch[first:stop]
+                self._fingerprint.push(inside)
+                yield inside
             ended = stop < len(batch) or (isinstance(end, int) and end == self.timeline.frames)
             if self._progress:
                 self._progress(self.timeline.frames, 1.0 if ended else self._share_done(end))

@@ -44,7 +44,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-h", "--help", action=_Help, nargs=0, help="show examples and the common options")
     parser.add_argument("--help-all", action="help", help="show this page")
     parser.add_argument("--version", action="version", version=f"mpegdc {__version__}")
-    options.add_file(parser)
+    options.add_file(parser, force="; replace a corrected result, and leave a copy of it")
     add = parser.add_argument
     add("-o", "--output", action="append", metavar="OUT", help="write here instead of to standard output; repeatable")
     add(
@@ -55,7 +55,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="NAME",
         help="see below; one for each -o (default: by OUT's extension, or table)",
     )
-    add("--force", action="store_true", help="replace a corrected result, and leave a copy of it")
     options.add_detection(parser)
     add = parser.add_argument_group("for some formats").add_argument
     add("--min-keyint", type=options.position, metavar="TIME", help="shortest key frame interval (default: 0.5s)")

@@ -112,4 +112,4 @@ def _loaded(arguments: argparse.Namespace) -> "Analysis":
             raise OptionError(f"{file}: {option} cannot change a saved result or a list: give the video instead")
     video = [arguments.video, *parts] if arguments.video else None
     with ProgressBar(quiet=arguments.quiet) as progress:
-        return load_with(source, video, Settings(**options.reading(arguments)), progress)
+        return load_with(source, video, Settings(**options.reading(arguments)), progress, force=arguments.force)

@@ -36,14 +36,15 @@ DETECTION_DEFAULTS: dict[str, Any] = {
 }
 
 
-def add_file(parser: argparse.ArgumentParser, *, saved: bool = True) -> None:
-    """The input, as `arguments.file`. `files` gives it with the parts that are joined to it."""
+def add_file(parser: argparse.ArgumentParser, *, saved: bool = True, force: str = "") -> None:
+    """Adds the input, as `arguments.file`. `force` goes on with the help of --force, if that does more."""
     what = "a video, a saved JSON result, or a CSV list of cuts" if saved else "a video"
     parser.add_argument("file", metavar="FILE", help=f"{what}; - is standard input")
     parser.add_argument("more_files", nargs="*", default=[], metavar="PART", help="with --join: its further parts")
     parser.add_argument("--join", action="store_true", help="read the files as one video, such as a DVD's VOB files")
     if saved:
         parser.add_argument("--video", help="the video of a list of cuts; or of a saved result, if it has moved")
+        parser.add_argument("--force", action="store_true", help=f"use a video that does not match the result{force}")
 
 
 def files(arguments: argparse.Namespace) -> list[str]:

@@ -34,5 +34,5 @@ def run(arguments: argparse.Namespace) -> int:
                 reading = chosen | options.among(arguments, "engine strict")
                 observe_again(subject.analysis, subject.video, report.observers, progress=progress, **reading)
         with ProgressBar("pictures", quiet=arguments.quiet) as progress:
-            report.write(subject.analysis, path, subject.video, progress=progress, **chosen)
+            report.write(subject.analysis, path, subject.video, force=arguments.force, progress=progress, **chosen)
     return 0

@@ -12,7 +12,7 @@ from mpegdc.cli import options
 from mpegdc.cli.console import ProgressBar, complain, warn
 from mpegdc.cli.footage import Subject, add_subject, subject_of
 from mpegdc.cli.inputs import is_saved, is_stored
-from mpegdc.errors import FormatError, OptionError
+from mpegdc.errors import FormatError, OptionError, WrongVideoError
 from mpegdc.files.output import check_output, write_text
 from mpegdc.files.safe_text import counted
 
@@ -150,7 +150,7 @@ def _application(
     from mpegdc.review.background import in_background
     from mpegdc.review.pictures import Pictures
 
-    reading = options.among(arguments, "video_stream threads")
+    reading = options.among(arguments, "force video_stream threads")
     reread = partial(
         observe_again, subject.analysis, subject.video, video_stream=arguments.video_stream, threads=arguments.threads
     )
@@ -164,6 +164,8 @@ def _application(
         complain("still indexing the video")
     try:
         return Application(session, Pictures(footage.result()), signals, reread)
+    except WrongVideoError:
+        raise
     except FormatError as error:  # FFmpeg decodes no D pictures, for one.
         if not arguments.quiet:
             warn([f"no pictures: {error}"])

@@ -38,7 +38,7 @@ def run(arguments: argparse.Namespace) -> int:
     check_encoding(copy=arguments.copy, crf=arguments.crf, preset=arguments.preset)
     NameTemplate(arguments.name, CONTAINERS)
     check_output_folder(arguments)
-    chosen = options.among(arguments, "name copy pure container crf preset video_stream threads")
+    chosen = options.among(arguments, "name copy pure container crf preset force video_stream threads")
     with (
         subject_of(arguments) as subject,
         output_of(arguments, subject.analysis.source, "-shots", folder=True) as folder,

@@ -34,7 +34,7 @@ def run(arguments: argparse.Namespace) -> int:
     # These faults would otherwise show only after the analysis.
     NameTemplate(arguments.name, list(ENCODERS), pictures=arguments.count)
     check_output_folder(arguments)
-    chosen = options.among(arguments, "name count width height format video_stream threads")
+    chosen = options.among(arguments, "name count width height format force video_stream threads")
     with (
         subject_of(arguments) as subject,
         output_of(arguments, subject.analysis.source, "-thumbnails", folder=True) as folder,

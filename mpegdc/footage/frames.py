@@ -10,7 +10,7 @@ from itertools import islice
 import av
 import numpy as np
 
-from mpegdc.errors import FormatError
+from mpegdc.errors import FormatError, WrongVideoError
 from mpegdc.footage.index import FrameIndex, Survey
 from mpegdc.footage.seeking import PacketFinder
 from mpegdc.limits import MAX_PICTURE_PIXELS
@@ -33,7 +33,7 @@ _SPARE_PACKETS = 1000
 def check_length(path: str, frames: int, analysis: Analysis) -> None:
     """Refuse a video that is too short for the analysis. Over the last frames of a damaged one, engines may differ."""
     if frames < (max(analysis.start + 1, analysis.end - _DISPUTED_FRAMES) if analysis.warnings else analysis.end):
-        raise FormatError(f"{path}: has {frames} frames, but the result has {analysis.end}: it is of another video")
+        raise WrongVideoError(f"{path}: has {frames} frames, but the result has {analysis.end}: it is of another video")
 
 
 def _awaiting(targets: deque[int], frames: Iterator[Numbered]) -> Iterator[Numbered]:
@@ -62,11 +62,11 @@ class Footage:
         threads: int | None = None,
         survey: Survey | None = None,
     ) -> None:
-        self._paths = (path,) if isinstance(path, str) else tuple(path)
-        self.path = self._paths[0]
+        self.paths = (path,) if isinstance(path, str) else tuple(path)
+        self.path = self.paths[0]
         self.analysis = analysis
         self.threads = threads or 0
-        self._video_stream = video_stream
+        self.video_stream = video_stream
         self._idle_finders: list[PacketFinder] | None = None
         with self.open() as container:
             stream = container.stream
@@ -78,8 +78,8 @@ class Footage:
     @contextmanager
     def open(self, *, audio: bool = False) -> Iterator[Container]:
         with (
-            closing(Source(self._paths)) as source,
-            closing(Container(source, video_stream=self._video_stream, audio=audio)) as container,
+            closing(Source(self.paths)) as source,
+            closing(Container(source, video_stream=self.video_stream, audio=audio)) as container,
         ):
             yield container
 
@@ -133,7 +133,7 @@ class Footage:
     def _native_frames(self) -> list[tuple[int, int]]:
         """The kind and size of each frame as the native engine counts them, which restores more that were lost."""
         frames: list[tuple[int, int]] = []
-        with reader.open(self._paths, engine="native", threads=1, video_stream=self._video_stream) as video:
+        with reader.open(self.paths, engine="native", threads=1, video_stream=self.video_stream) as video:
             for batch in video:
                 frames += zip(map(ord, batch.picture_type), (batch.bits // 8).tolist(), strict=True)
                 if len(frames) >= self.analysis.end:

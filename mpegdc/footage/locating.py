@@ -4,11 +4,12 @@ import os
 from collections.abc import Sequence
 from typing import TypeAlias
 
-from mpegdc.errors import MissingFileError, OptionError
+from mpegdc.errors import MissingFileError, OptionError, WrongVideoError
 from mpegdc.files.output import PathName, paths_of
 from mpegdc.files.safe_text import printable
 from mpegdc.files.text_input import as_file_name
 from mpegdc.footage.frames import Footage
+from mpegdc.footage.identity import why_another_video
 from mpegdc.footage.image_footage import ImageFootage
 from mpegdc.footage.index import Survey
 from mpegdc.readers.image_names import is_pattern
@@ -51,11 +52,21 @@ def footage_of(
     video_stream: int | None = None,
     threads: int | None = None,
     survey: Survey | None = None,
+    force: bool = False,
 ) -> Footage:
+    """Opens the result's video, and refuses another one unless `force` insists on it."""
     paths = video_paths(analysis, video)
+    footage: Footage
     if len(paths) == 1 and is_pattern(paths[0]):
-        return ImageFootage(paths[0], analysis, threads=threads)
-    return Footage(paths, analysis, video_stream=stream_of(analysis, video_stream), threads=threads, survey=survey)
+        footage = ImageFootage(paths[0], analysis, threads=threads)
+    else:
+        stream = stream_of(analysis, video_stream)
+        footage = Footage(paths, analysis, video_stream=stream, threads=threads, survey=survey)
+    if not force and (cause := why_another_video(analysis, footage)):
+        raise WrongVideoError(
+            printable(f"{paths[0]}: is not the video of this result: {cause}; --force, or force=True, uses it anyway")
+        )
+    return footage
 
 
 def stream_of(analysis: Analysis, video_stream: int | None) -> int | None:

@@ -30,6 +30,7 @@ def pictures(
     height: int | None = None,
     video: VideoPaths | None = None,
     video_stream: int | None = None,
+    force: bool = False,
     threads: int | None = None,
 ) -> Iterator[tuple[Shot, list[Rgb]]]:
     """Yield each shot with its pictures, as uint8 RGB arrays of the shape (height, width, 3).
@@ -40,7 +41,7 @@ def pictures(
         shots: One of `analysis.shots`, or several. The default is all.
     """
     _check_options(count, None, width, height, threads)
-    footage = footage_of(analysis, video, video_stream=video_stream, threads=threads)
+    footage = footage_of(analysis, video, video_stream=video_stream, threads=threads, force=force)
     known = analysis.shots
     wanted = known if shots is None else list(shots) if isinstance(shots, Iterable) else [shots]
     if not all(isinstance(shot, Shot) for shot in wanted) or not set(wanted) <= set(known):
@@ -59,6 +60,7 @@ def thumbnails(
     name: str = DEFAULT_NAME,
     video: VideoPaths | None = None,
     video_stream: int | None = None,
+    force: bool = False,
     threads: int | None = None,
     progress: Callable[[int, float], object] | None = None,
 ) -> list[Path]:
@@ -73,6 +75,7 @@ def thumbnails(
             {frame} and its {time}. A number can be padded, as in {shot:04}.
         video: The video, or any copy with the same frames, if it is not where the analysis says.
         video_stream: Which of its video streams to read, if not the one that was analysed.
+        force: Use the video even if its pictures are not those that were analysed.
         threads: How many cores to use at most; all by default.
         progress: Called with the number of pictures so far, and the share that is done.
 
@@ -84,7 +87,7 @@ def thumbnails(
         raise OptionError(f"there is no picture format {format!r}: choose from {', '.join(ENCODERS)}")
     template = NameTemplate(name, list(ENCODERS), pictures=count)
     inputs = inputs_of(analysis, video := video_paths(analysis, video))
-    footage = footage_of(analysis, video, video_stream=video_stream, threads=threads)
+    footage = footage_of(analysis, video, video_stream=video_stream, threads=threads, force=force)
     paths = [path for of_shot in template.paths(analysis, folder, format, inputs) for path in of_shot]
     numbers = [number for shot in analysis.shots for number in _chosen_frames(shot, count)]
     stills = Stills()

@@ -32,6 +32,7 @@ def split(
     name: str = DEFAULT_NAME,
     video: VideoPaths | None = None,
     video_stream: int | None = None,
+    force: bool = False,
     threads: int | None = None,
     progress: Callable[[int, float], object] | None = None,
 ) -> list[Path]:
@@ -48,6 +49,7 @@ def split(
             its {time}. A number can be padded, as in {shot:04}.
         video: The video, or any copy with the same frames, if it is not where the analysis says.
         video_stream: Which of its video streams to read, if not the one that was analysed.
+        force: Use the video even if its pictures are not those that were analysed.
         threads: How many cores to use at most; all by default.
         progress: Called with the number of frames so far, and the share that is done.
 
@@ -60,7 +62,7 @@ def split(
         raise OptionError(f"there is no container {container!r}: choose from {', '.join(CONTAINERS)}")
     template = NameTemplate(name, CONTAINERS)
     inputs = inputs_of(analysis, video := video_paths(analysis, video))
-    footage = footage_of(analysis, video, video_stream=video_stream, threads=threads)
+    footage = footage_of(analysis, video, video_stream=video_stream, threads=threads, force=force)
     choices = [container] if container else CONTAINERS
     chosen = container_for_copy(footage, choices) if copy else choices[0]
     paths = [path for (path,) in template.paths(analysis, folder, chosen, inputs)]

@@ -11,6 +11,7 @@ from mpegdc.files.output import PathName, paths_of
 from mpegdc.files.safe_text import looks_like_json, printable
 from mpegdc.files.text_input import SPREADSHEET_EXTENSIONS, read_open_text, read_text
 from mpegdc.pipeline import Progress, count_frames
+from mpegdc.readers.image_names import is_pattern
 from mpegdc.results import saved
 from mpegdc.results.analysis import Analysis
 from mpegdc.results.frame_rates import RateLike
@@ -25,6 +26,7 @@ def load(
     video: PathName | Sequence[PathName] | None = None,
     video_stream: int | None = None,
     frame_rate: RateLike | None = None,
+    force: bool = False,
 ) -> Analysis:
     """Read a saved JSON result of this or any earlier release, or a CSV list of transitions or shots.
 
@@ -34,11 +36,12 @@ def load(
             the video has moved to.
         video_stream: With a list: which of several video streams it is of.
         frame_rate: With a list: that of numbered images.
+        force: With a saved result: take `video` even if its pictures are not those that were analysed.
 
     Raises:
         mpegdc.Error: A file cannot be read, holds no valid result or list, or is from a release with a newer schema.
     """
-    return load_with(path, video, Settings(video_stream=video_stream, frame_rate=frame_rate))
+    return load_with(path, video, Settings(video_stream=video_stream, frame_rate=frame_rate), force=force)
 
 
 def load_with(
@@ -46,6 +49,8 @@ def load_with(
     video: PathName | Sequence[PathName] | None,
     settings: Settings,
     progress: Progress | None = None,
+    *,
+    force: bool = False,
 ) -> Analysis:
     """`load`, with all the options for reading the video."""
     own_path = os.fspath(path) if isinstance(path, str | os.PathLike) else None
@@ -58,8 +63,7 @@ def load_with(
             raise OptionError(f"{name}: a list of cuts needs its video: give it with --video, or as video= in Python")
         return saved.load(path)
     if text is None:
-        names = paths_of(video)
-        return replace(saved.load(path), source=names[0], parts=names if len(names) > 1 else ())
+        return _moved(saved.load(path), paths_of(video), settings.threads, force=force)
 
     from mpegdc.importing.cut_lists import CutList
 
@@ -68,6 +72,15 @@ def load_with(
     transitions = cuts.transitions(uncut)
     warnings = [*uncut.warnings, *cuts.warnings]
     return replace(uncut, method="imported", transitions=transitions, warnings=warnings, loaded_from=own_path)
+
+
+def _moved(analysis: Analysis, names: tuple[str, ...], threads: int | None, *, force: bool) -> Analysis:
+    """Returns the result under its video's new names. They may be for another machine, and then cannot be checked."""
+    if not force and all(os.path.isfile(name) or is_pattern(name) for name in names):
+        from mpegdc.footage.locating import footage_of
+
+        footage_of(analysis, names, threads=threads)
+    return replace(analysis, source=names[0], parts=names if len(names) > 1 else ())
 
 
 def _list_text(path: PathName | BinaryIO, name: str) -> tuple[PathName | BinaryIO, str | None]:

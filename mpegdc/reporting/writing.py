@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from mpegdc.errors import FormatError, ResultWarning
+from mpegdc.errors import FormatError, ResultWarning, WrongVideoError
 from mpegdc.evaluation import Labels, read_labels
 from mpegdc.files.output import PathName, check_output, write_text
 from mpegdc.footage.frames import check_length
@@ -27,6 +27,7 @@ def report(
     labels: PathName | None = None,
     video: VideoPaths | None = None,
     video_stream: int | None = None,
+    force: bool = False,
     threads: int | None = None,
 ) -> Path:
     """Write one HTML page, which works offline, with a timeline, filmstrips and signals. Return its path.
@@ -35,6 +36,7 @@ def report(
         labels: A file of the true transitions, as CSV or TRECVID XML. The page then shows misses and false alarms.
         video: The video, or any copy with the same frames, if it is not where the analysis says.
         video_stream: Which of its video streams to read, if not the one that was analysed.
+        force: Use the video even if its pictures are not those that were analysed.
         threads: How many cores to use at most; all by default.
 
     Raises:
@@ -44,7 +46,7 @@ def report(
     page = Report(labels)
     page.check_output(path, inputs_of(analysis, paths))
     observe_again(analysis, paths, page.observers, video_stream=video_stream, threads=threads)
-    page.write(analysis, path, paths, video_stream=video_stream, threads=threads)
+    page.write(analysis, path, paths, force=force, video_stream=video_stream, threads=threads)
     return Path(path)
 
 
@@ -69,6 +71,7 @@ class Report:
         *,
         video_stream: int | None,
         threads: int | None,
+        force: bool,
         progress: Callable[[int, float], None] = lambda _count, _share: None,
     ) -> None:
         analysis.settle()
@@ -76,8 +79,10 @@ class Report:
         matching = judge(analysis, self._labels) if self._labels else None
         items = list_items(analysis, matching)
         try:
-            footage = footage_of(analysis, video, video_stream=video_stream, threads=threads)
+            footage = footage_of(analysis, video, video_stream=video_stream, threads=threads, force=force)
             pictures = filmstrip_pictures(footage, items, progress)
+        except WrongVideoError:
+            raise
         except FormatError as error:  # FFmpeg decodes no D pictures, for one; the rest of the page is still of use.
             pictures = {}
             doubts.append(f"no filmstrips: {error}")

@@ -15,6 +15,7 @@ from mpegdc.files.output import PathName, check_output, write_text
 from mpegdc.files.safe_text import clock, counted, printable
 from mpegdc.results.corrections import settled
 from mpegdc.results.findings import Finding
+from mpegdc.results.fingerprint import Sample
 from mpegdc.results.formats import render
 from mpegdc.results.overwriting import corrections_in, corrections_of, keep_copy
 from mpegdc.results.stopwatch import Timing
@@ -86,6 +87,7 @@ class Analysis:
         per_frame: If asked for, an array each of "picture_type", "bits", "motion_activity" and "spatial_complexity".
         timing: How long the analysis took; None in a loaded result.
         loaded_from: The file from which it was loaded, if any. The video is also looked for beside that.
+        fingerprint: For internal use: a few tiny pictures by which its video is known again.
         detected_checksum: For internal use: of the transitions as a detector found them, to tell a corrected result.
         stored_corrections: For internal use: a checksum of the corrections that it was last loaded or saved with.
     """
@@ -107,6 +109,7 @@ class Analysis:
     per_frame: dict[str, NDArray[Any]] | None = field(default=None, compare=False, repr=False)
     timing: Timing | None = field(default=None, compare=False, repr=False)
     loaded_from: str | None = field(default=None, compare=False, repr=False)
+    fingerprint: tuple[Sample, ...] = field(default=(), compare=False, repr=False)
     detected_checksum: str = field(default="", compare=False, repr=False)
     stored_corrections: str | None = field(default=None, compare=False, repr=False)
 

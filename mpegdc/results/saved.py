@@ -23,6 +23,7 @@ from mpegdc.files.spreadsheets import frame_number
 from mpegdc.limits import MAX_RESULT_BYTES
 from mpegdc.results.analysis import Analysis, Shot
 from mpegdc.results.findings import Finding, Subject, Verdict
+from mpegdc.results.fingerprint import SAMPLE_SHAPE, Sample
 from mpegdc.results.overwriting import corrections_of, detected_checksum
 from mpegdc.results.position_parsing import SMPTE_TIMECODE
 from mpegdc.results.timeline import Timeline
@@ -50,12 +51,16 @@ def to_document(analysis: Analysis) -> dict[str, Any]:
         "frames": analysis.frames,
         "duration": seconds(timeline.time(analysis.end) - timeline.time(analysis.start)),
         "transitions": [transition_record(transition, timeline) for transition in analysis.transitions],
-        "detected_checksum": analysis.detected_checksum,
         "shots": [_shot_record(shot) for shot in analysis.shots],
         "flashes": [asdict(flash) for flash in analysis.flashes],
         "warnings": list(analysis.warnings),
         "timeline": {"time_base": _ratio(timeline.time_base), "runs": timeline.runs},
     }
+    if analysis.fingerprint:
+        document["fingerprint"] = [_sample_record(sample) for sample in analysis.fingerprint]
+    # An older result that is saved again unchanged stays as it was.
+    if analysis.fingerprint or analysis.detected_checksum != detected_checksum(document):
+        document["detected_checksum"] = analysis.detected_checksum
     if analysis.parts:
         document["parts"] = list(analysis.parts)
     if analysis.video_stream is not None:
@@ -112,6 +117,10 @@ def _decision_record(decision: Finding, timeline: Timeline) -> dict[str, Any]:
     extent = {"pre": decision.pre, "post": decision.post}
     place = transition_record(decision.transition, timeline) if decision.transition else extent
     return {"verdict": decision.verdict, "subject": decision.subject, **place}
+
+
+def _sample_record(sample: Sample) -> dict[str, Any]:
+    return sample._asdict() | {"before": sample.before.hex(), "after": sample.after.hex()}
 
 
 def _shot_record(shot: Shot) -> dict[str, Any]:
@@ -219,6 +228,7 @@ def from_document(document: object) -> Analysis:
         warnings=[warning.text() for warning in root["warnings"].items()],
         lost=_lost(root["lost"], frames.stop) if "lost" in root else [],
         per_frame=_per_frame(root["per_frame"], len(frames)) if "per_frame" in root else None,
+        fingerprint=tuple(_sample(sample, frames) for sample in root.optional_items("fingerprint")),
         detected_checksum=detected_checksum(document),
         stored_corrections=corrections_of(document),
     )
@@ -290,6 +300,11 @@ class _Value:
         if not re.fullmatch(f"({EFFECT_NAME})?", word := self.word()):
             self.refuse('a short name of letters, digits and hyphens, such as "light-leak"')
         return word or None
+
+    def hexadecimal(self, length: int) -> bytes:
+        if not re.fullmatch(f"[0-9a-fA-F]{{{2 * length}}}", self.text()):
+            self.refuse(f"{2 * length} hexadecimal digits")
+        return bytes.fromhex(self.value)
 
     def timecode(self) -> str:
         if not re.fullmatch(SMPTE_TIMECODE, text := self.text().strip()):
@@ -373,6 +388,11 @@ def _decision(record: _Value, frames: range) -> Finding:
         return Finding.of(_transition(record, frames), subject, verdict)
     pre = record["pre"].integer(frames.start, frames.stop - 2)
     return Finding(subject, pre, record["post"].integer(pre + 1, frames.stop - 1), verdict=verdict)
+
+
+def _sample(saved: _Value, frames: range) -> Sample:
+    before, after = (saved[name].hexadecimal(math.prod(SAMPLE_SHAPE)) for name in ("before", "after"))
+    return Sample(saved["frame"].integer(frames.start + 1, frames.stop - 1), saved["bits"].integer(0), before, after)
 
 
 def _flash(saved: _Value, frames: range) -> Flash:

@@ -16,7 +16,6 @@ def test_a_stored_result_is_saved_again_whole(name):
     stored = json.loads((STORED / f"{name}.json").read_text())
     written = json.loads(mpegdc.load(STORED / f"{name}.json").export("json"))
     assert written["video"].pop("start_offset") == 0
-    assert written.pop("detected_checksum")
     assert written | {"generator": stored["generator"]} == stored
 
 
