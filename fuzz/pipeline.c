@@ -189,6 +189,31 @@ static int first_video_pid(const uint8_t *bytes, size_t size)
     return pid;
 }
 
+/* Rewrites the first video's program, as for FFmpeg, and returns a sum of the output. */
+static uint64_t remux(const uint8_t *bytes, size_t size, size_t piece_size)
+{
+    const int pid = first_video_pid(bytes, size);
+    MdcSurvey *const survey = mdc_survey_transport_stream(bytes, size);
+    const MdcProgram *const program = mdc_program_numbered(&survey->programs, survey->programs.listings[pid].program);
+    MdcTransportStream *const stream = mdc_transport_stream_create(pid);
+    stream->remuxer =
+        mdc_remuxer_create(0, pid, program ? program->map.bytes : NULL, program ? program->map.size : 0, 1);
+    free(survey);
+    uint8_t tables[MDC_TABLES_SIZE];
+    mdc_remuxer_tables(stream->remuxer, tables);
+    uint64_t sum = mdc_section_checksum(tables, sizeof tables);
+    for (size_t at = 0, piece = 1; piece; at += piece) {
+        piece = size - at < piece_size ? size - at : piece_size;
+        mdc_transport_stream_feed(stream, NULL, bytes + at, piece, !piece);
+        const size_t settled = (size_t)mdc_remuxer_fill(stream->remuxer, mdc_transport_stream_settled(stream));
+        for (size_t i = 0; i < settled; i++)
+            sum = 31 * sum + stream->remuxer->slots.bytes[i];
+        mdc_remuxer_drop(stream->remuxer, settled);
+    }
+    mdc_transport_stream_destroy(stream);
+    return sum;
+}
+
 typedef struct {
     Container container;
     MdcProgramStream program_stream;
@@ -219,6 +244,7 @@ uint64_t run_pipeline(const uint8_t *bytes, size_t size, PipelineOptions options
     MdcSplitter splitter;
     MdcRun *runs[2] = {mdc_run_create(options.run_size), mdc_run_create(options.run_size)};
     mdc_splitter_init(&splitter, (MdcLimits){options.most_cells, 4096 + 64 * options.most_cells, 64, 1 << 22});
+    splitter.keeps_entries = 1;
     MdcStatus status = MDC_OK;
     for (size_t at = 0; status == MDC_OK && !splitter.ended && consumer.frames < options.most_frames;) {
         const size_t piece = size - at < options.piece_size ? size - at : options.piece_size;
@@ -239,5 +265,5 @@ uint64_t run_pipeline(const uint8_t *bytes, size_t size, PipelineOptions options
     mdc_splitter_free(&splitter);
     mdc_program_stream_free(&demultiplexer.program_stream);
     mdc_transport_stream_destroy(demultiplexer.transport_stream);
-    return consumer.hash;
+    return consumer.hash + (options.container == TRANSPORT_STREAM ? remux(bytes, size, options.piece_size) : 0);
 }

@@ -27,7 +27,12 @@ class Run:
     def parse(self) -> None: ...
 
 class Splitter:
-    def __init__(self, program_stream: bool, limits: tuple[int, int, int, int]) -> None: ...
+    def __init__(
+        self, program_stream: bool, limits: tuple[int, int, int, int], keeps_entries: bool = False
+    ) -> None: ...
+    @property
+    def entries(self) -> bytes: ...
+    def take_stream(self) -> bytes: ...
     @property
     def size(self) -> tuple[int, int]: ...
     @property
@@ -62,6 +67,7 @@ class Sequencer:
         durations: NDArray[np.int64],
         timestamps: NDArray[np.int64],
         splices: NDArray[np.uint8],
+        extents: NDArray[np.int64],
     ) -> int: ...
 
 # bindings/scout.pxi
@@ -78,6 +84,7 @@ class TransportTrack:
     is_scrambled: bool
     first_timestamp: int | None  # In ticks.
     span: int  # From that to the last.
+    program_map: bytes  # The section that lists it, without the checksum; empty if none does.
 
 class TransportSurvey:
     packet_size: int  # 0 if there are no packets.
@@ -85,7 +92,7 @@ class TransportSurvey:
     programs: int
     videos: list[TransportTrack]  # As FFmpeg numbers them.
     sounds: list[TransportTrack]
-    main: int | None  # Among the videos; None if there is no clear one, or if it may be of another codec.
+    is_scrambled: bool  # Most of all packets are.
     def __init__(self, head: bytes) -> None: ...
 
 class TransportStream:
@@ -97,9 +104,16 @@ class TransportStream:
     foreign_packets: int  # Left out because the video went on in another codec.
     foreign_pid: int  # Of the last of those.
     holes: list[tuple[int, int]]  # The timestamps on either side of each loss of several seconds.
-    def __init__(self, splitter: Splitter, pid: int) -> None: ...
-    def feed(self, piece: object) -> None: ...
-    def end(self) -> None: ...  # Before the splitter's.
+    moved_at: int  # The position of the last move.
+    def __init__(self, splitter: Splitter, pid: int, is_pinned: bool = False) -> None: ...
+    def feed(self, piece: object) -> None: ...  # An empty one ends it, before the splitter's end.
+    def take_new_clocks(self) -> list[int]: ...
+
+class Remuxer(TransportStream):
+    lost_track: int  # The last PID with audio of the program that is not in the output, or 0.
+    def __init__(self, video: TransportTrack, tracks: Iterable[int] | None, position: int, pid: int) -> None: ...
+    def tables(self) -> bytes: ...
+    def take(self) -> bytes: ...
 
 def coded_pictures(run: Run) -> list[tuple[bytes, tuple[int, int], bool]]: ...
 

@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -18,11 +19,12 @@ from mpegdc.files.safe_text import clock, printable
 from mpegdc.readers import video as reader
 from mpegdc.readers.batch import Batch
 from mpegdc.readers.engine import BatchSize, Needs
-from mpegdc.readers.source import PathOrFile
+from mpegdc.readers.sources.source import PathOrFile
 from mpegdc.results.analysis import Analysis, boundary
 from mpegdc.results.frame_rates import RateLike
+from mpegdc.results.lengths import Length
 from mpegdc.results.overwriting import checksum
-from mpegdc.results.position_parsing import PositionLike, length_in_frames, resolve_position
+from mpegdc.results.position_parsing import PositionLike, resolve_position
 from mpegdc.results.stopwatch import Stopwatch
 from mpegdc.results.timeline import Timeline
 from mpegdc.results.transitions import Flash, Transition
@@ -35,6 +37,8 @@ Progress = Callable[[int, float | None], object]
 Observer = Callable[[Batch], None]
 
 _DECIMALS = 4
+# No detector reports a transition so long after its start, at any frame rate.
+_LONGEST_DELAY_FRAMES = 100_000
 
 
 def detect(
@@ -99,7 +103,8 @@ def stream(
 ) -> Generator[Transition, None, None]:
     """Yield the transitions that `detect` would find, each as soon as it is certain.
 
-    The source is opened at the first `next`. What `detect` lists in `Analysis.warnings` is issued as `RuntimeWarning`.
+    The source is opened at the first `next`. What `detect` lists in `Analysis.warnings` is issued as `RuntimeWarning`,
+    as soon as it is known. Memory does not grow however long the source runs.
     """
     return _stream(source, _settings_among(locals()), progress)
 
@@ -137,10 +142,11 @@ def _settings_among(arguments: dict[str, object]) -> Settings:
 
 
 def _stream(source: PathOrFile, settings: Settings, progress: Progress | None) -> Generator[Transition, None, None]:
-    with Pass(source, settings, progress=progress, batch_size="prompt") as reading:
+    def warn(message: str) -> None:
+        warnings.warn_explicit(message, ResultWarning, __file__, 0, __name__)  # `warn` would remember each for ever.
+
+    with Pass(source, settings, progress=progress, batch_size="prompt", warn=warn, forgets=True) as reading:
         yield from reading
-    for warning in reading.video.warnings:
-        warnings.warn(warning, ResultWarning, stacklevel=2)
 
 
 def analyse(
@@ -151,11 +157,14 @@ def analyse(
     observers: Sequence[Observer] = (),
     vectors: bool = True,
     found: Callable[[Transition, Timeline], None] | None = None,
+    warn: Callable[[str], None] | None = None,
+    frame_map: bool = False,
 ) -> Analysis:
     """`detect`, with observers: each is called with every batch that the detector gets.
 
     `vectors` says whether the observers use motion vectors.
-    `found` is called with each transition as soon as it is certain.
+    `found` is called with each transition as soon as it is certain, and `warn` with each warning.
+    With `frame_map`, the result has the one that footage needs.
     """
     meter = None
     if settings.per_frame:
@@ -165,31 +174,47 @@ def analyse(
         observers, vectors = [*observers, meter.push], True
     batch_size: BatchSize = "bulk" if settings.end is None and not settings.strict and not found else None
     with Pass(
-        source, settings, progress=progress, observers=observers, vectors=vectors, batch_size=batch_size
+        source,
+        settings,
+        progress=progress,
+        observers=observers,
+        vectors=vectors,
+        batch_size=batch_size,
+        warn=warn,
+        frame_map=frame_map,
     ) as reading:
         transitions = []
         for transition in reading:
             transitions.append(transition)
             if found:
                 found(transition, reading.timeline)
+        result = reading.result()
     return replace(
-        reading.result(),
+        result,
         transitions=transitions,
         detected_checksum=checksum(map(vars, transitions)),
         per_frame=meter.finish() if meter else None,
     )
 
 
-def count_frames(source: PathOrFile, settings: Settings, progress: Progress | None = None) -> Analysis:
+def count_frames(
+    source: PathOrFile, settings: Settings, progress: Progress | None = None, *, frame_map: bool = False
+) -> Analysis:
     """A video's frames and their times, as one shot. No detector runs."""
-    with Pass(source, settings, progress=progress, batch_size="bulk") as reading:
+    with Pass(source, settings, progress=progress, batch_size="bulk", frame_map=frame_map) as reading:
         for _ in reading.batches_in_range():
             pass
-    return reading.result()
+        return reading.result()
 
 
 class Pass:
-    """An open video that yields its transitions once, and keeps none. `timeline` covers the frames read so far."""
+    """An open video that yields its transitions once, and keeps none. `timeline` covers the frames read so far.
+
+    Args:
+        warn: Called with each warning as soon as it is known.
+        forgets: Keep nothing that only `result` needs, so that a source can be followed for ever.
+        frame_map: Give `result` one.
+    """
 
     def __init__(
         self,
@@ -200,6 +225,9 @@ class Pass:
         observers: Sequence[Observer] = (),
         vectors: bool = True,
         batch_size: BatchSize = None,
+        warn: Callable[[str], None] | None = None,
+        forgets: bool = False,
+        frame_map: bool = False,
     ) -> None:
         self.stopwatch = Stopwatch()
         if not isinstance(source, reader.Video):
@@ -212,7 +240,7 @@ class Pass:
                 batch_size,
                 settings.frame_rate,
                 # No detector reads the vectors of other codecs than MPEG-1/2.
-                Needs(vectors=vectors and bool(observers), exact_means=False),
+                Needs(vectors=vectors and bool(observers), exact_means=False, frame_map=frame_map),
             )
         self.video = source
         self.timeline = Timeline(self.video.time_base)
@@ -223,6 +251,7 @@ class Pass:
         self._settings = settings
         self._progress = progress
         self._observers = observers
+        self._warn, self._forgets = warn, forgets
 
     def __enter__(self) -> "Pass":
         return self
@@ -240,7 +269,11 @@ class Pass:
 
     def result(self) -> Analysis:
         """All that is known once the video is read, but for the transitions."""
-        end = self.timeline.frames
+        end, damage = self.timeline.frames, reader.damage_of(self.video)
+
+        def before_end(ranges: list[range]) -> list[range]:
+            return [range(each.start, min(each.stop, end)) for each in ranges if each.start < end]
+
         return Analysis(
             source=self.video.name,
             parts=self.video.parts,
@@ -253,9 +286,11 @@ class Pass:
             flashes=self.flashes,
             near_misses=self.near_misses,
             warnings=list(self.video.warnings),
-            lost=[range(lost.start, min(lost.stop, end)) for lost in self.video.lost if lost.start < end],
+            damage=before_end(damage.damaged),
+            lost=before_end(damage.lost),
             fingerprint=self._fingerprint.samples,
             timing=self.stopwatch.timing(),
+            frame_map=reader.frame_map_of(self.video, end),
         )
 
     def _detect(self) -> Iterator[list[Transition]]:
@@ -267,6 +302,7 @@ class Pass:
 
             crop = Crop(settings.crop, info, self.video.orientation())
         detector = create_detector(settings.method, frame_rate=float(info.frame_rate), sensitivity=settings.sensitivity)
+        near_misses: list[Transition] = getattr(detector, "near_misses", [])  # The papers' methods keep none.
         # The papers' methods stay as they were published.
         plain_cuts = PlainCuts(info.frame_rate) if settings.method == "auto" else None
 
@@ -281,12 +317,21 @@ class Pass:
             if plain_cuts:
                 plain_cuts.watch(batch, self.video.splices)
             yield certain(detector.push(batch))
+            self._pass_on_warnings(last=False)
+            if self._forgets:
+                reader.damage_of(self.video).forget()
+                del detector.flashes[:-1], near_misses[:]  # The last flash may still grow.
+        self._pass_on_warnings(last=True)
         yield certain(detector.finish(), last=True)
         self.flashes = [
             Flash(int(flash.first) + self.start, int(flash.last) + self.start) for flash in detector.flashes
         ]
-        # The papers' methods keep none.
-        self.near_misses = [_placed(miss, self.start) for miss in getattr(detector, "near_misses", ())]
+        self.near_misses = [_placed(miss, self.start) for miss in near_misses]
+
+    def _pass_on_warnings(self, *, last: bool) -> None:
+        if self._warn:
+            for warning in reader.new_warnings(self.video, last=last):
+                self._warn(warning)
 
     def batches_in_range(self) -> Iterator[Batch]:
         settings, frame_rate = self._settings, self.video.info.frame_rate
@@ -325,16 +370,20 @@ class Pass:
 
     def _without_short_shots(self, rounds: Iterable[list[Transition]]) -> Iterator[Transition]:
         """Of transitions too close together the first stays. It waits until the shot after it is long enough."""
-        shortest = length_in_frames(self._settings.min_shot_length or 0, self.video.info.frame_rate)
-        shot_start = 0
-        waiting: list[Transition] = []
+        shortest = Length(self._settings.min_shot_length or 0, self.timeline, self.video.info.frame_rate)
+        long_enough = None  # Where the current shot is that, on the scale of `shortest`.
+        waiting: deque[tuple[Transition, Fraction | int]] = deque()
         for transitions in rounds:
+            long_enough = shortest.after(self.start) if long_enough is None else long_enough
             for transition in transitions:
-                if boundary(transition) - max(shot_start, self.start) >= shortest:
-                    shot_start = boundary(transition)
-                    waiting.append(transition)
-            while waiting and self.timeline.frames - boundary(waiting[0]) >= shortest:
-                yield waiting.pop(0)
+                if shortest.place(boundary(transition)) >= long_enough:
+                    long_enough = shortest.after(boundary(transition))
+                    waiting.append((transition, long_enough))
+            while waiting and shortest.place(self.timeline.frames) >= waiting[0][1]:
+                yield waiting.popleft()[0]
+            if self._forgets:
+                oldest = waiting[0][0].pre if waiting else self.timeline.frames
+                self.timeline.forget_before(min(oldest, self.timeline.frames - _LONGEST_DELAY_FRAMES))
 
 
 def _frames_before(position: int | Fraction, batch: Batch) -> int:

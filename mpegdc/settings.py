@@ -7,7 +7,8 @@ from numbers import Integral, Real
 from mpegdc.detectors.registry import METHODS
 from mpegdc.errors import OptionError
 from mpegdc.results.frame_rates import RateLike
-from mpegdc.results.position_parsing import PositionLike, Timecode, parse_position
+from mpegdc.results.position_parsing import PositionLike, parse_position
+from mpegdc.results.timecode import Timecode
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,6 +1,5 @@
 """Reads a labelled folder: manifest.tsv, and for each video that it names a `kind,pre,post` file."""
 
-import csv
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -8,7 +7,7 @@ from typing import NamedTuple
 
 from mpegdc.errors import FormatError, MissingFileError
 from mpegdc.evaluation.files import read_labels
-from mpegdc.files.spreadsheets import frame_number
+from mpegdc.files.spreadsheets import find_header, frame_number, plain_words
 from mpegdc.files.text_input import read_text
 
 VIDEO_SUFFIXES = (".mpg", ".mpeg", ".m1v", ".m2v", ".ts", ".vob", ".mp4", ".mkv", ".mov", ".avi", ".webm")
@@ -25,16 +24,11 @@ class Span(NamedTuple):
 
 def read_columns(path: Path, headings: Sequence[str]) -> list[list[str]] | None:
     """The cells under `headings`, a list for each row that has any; None if no line holds all the headings."""
-    lines = read_text(path).splitlines()
-    for delimiter in "\t,;|":
-        rows = ([cell.strip() for cell in row] for row in csv.reader(lines, delimiter=delimiter, skipinitialspace=True))
-        for row in rows:
-            header = [cell.lower() for cell in row]
-            if set(headings) <= set(header):
-                columns = [header.index(heading) for heading in headings]
-                body = (cells + [""] * len(header) for cells in rows if any(cells) and cells != row)
-                return [[cells[column] for column in columns] for cells in body if not cells[0].startswith("#")]
-    return None
+    if not (header := find_header(read_text(path), set(headings).issubset)):
+        return None
+    columns = [header.headings.index(heading) for heading in headings]
+    body = (cells for _, cells in header.rows if list(map(plain_words, cells)) != header.headings)
+    return [[cells[column] if column < len(cells) else "" for column in columns] for cells in body]
 
 
 def read_manifest(folder: Path) -> dict[str, int]:

@@ -69,7 +69,7 @@ MDC_INLINE void keep_field(MdcFrame *frame, const MdcCells *cells, int bottom)
 MDC_DEFINE_TWINS(mdc_keep_field, keep_field, (MdcFrame * frame, const MdcCells *cells, int bottom),
                  (frame, cells, bottom))
 
-MDC_DEFINE_TWINS(mdc_sum_vectors, sum_vectors, (int16_t * sums, const MdcCellMotion *motion, size_t count),
+MDC_DEFINE_TWINS(mdc_sum_vectors, sum_vectors, (int16_t *sums, const MdcCellMotion *motion, size_t count),
                  (sums, motion, count))
 
 void mdc_frame_keep_macroblocks(MdcFrame *frame, const MdcCells *cells, int structure)
@@ -204,13 +204,15 @@ void mdc_export(const MdcExporter *exporter, const MdcFrame *frame, const int16_
     const int cells = exporter->coded.columns * exporter->coded.rows;
     const float concealed = frame->concealed || !frame->faulty ? (float)frame->concealed : 0.5f;
     output->damage[index] = stand_in ? 1 : concealed / (float)cells;
-    output->picture_type[index] = (uint32_t) "?IPBD"[stand_in ? MDC_LOST_PICTURE : frame->coding_type];
+    output->picture_type[index] = (uint32_t)"?IPBD"[stand_in ? MDC_LOST_PICTURE : frame->coding_type];
     output->bits[index] = stand_in ? 0 : 8 * frame->coded_bytes;
     output->durations[index] = stand_in ? frame->place.frame_ticks : frame->place.duration;
     if (output->timestamps)
         output->timestamps[index] = stand_in ? MDC_NO_TIMESTAMP : frame->shown_at;
     if (output->splices)
         output->splices[index] = (uint8_t)(stand_in ? 0 : frame->splice);
+    if (output->extents)
+        output->extents[index] = frame->extent;
     if (stand_in) {
         const size_t count = area(macroblock_size(exporter->shown));
         memset(to.macroblock_type, MDC_MB_CONCEALED, count);

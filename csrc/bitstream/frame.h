@@ -12,6 +12,7 @@ typedef struct {
     uint8_t *type, *quantiser;
     int coding_type, concealed, faulty;
     int64_t coded_bytes;
+    MdcExtent extent; /* of its picture, or of both fields */
     MdcFramePlace place;
     int64_t shown_at; /* its timestamp, or what stands for one */
     int hidden;
@@ -25,13 +26,14 @@ typedef struct {
     int columns, rows; /* of coded macroblocks */
 } MdcGeometry;
 
-/* Arrays with room for `capacity` frames, shaped as in Batch. `timestamps` and `splices` may be null. */
+/* Arrays with room for `capacity` frames, shaped as in Batch. `timestamps`, `splices` and `extents` may be null. */
 typedef struct {
     uint8_t *y, *cb, *cr, *macroblock_type, *quantiser;
     float *motion, *damage;
     uint32_t *picture_type;
     int64_t *bits, *durations, *timestamps;
     uint8_t *splices;
+    MdcExtent *extents;
     size_t count, capacity;
 } MdcOutput;
 

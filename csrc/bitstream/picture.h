@@ -18,6 +18,11 @@ typedef struct {
     uint32_t start, end; /* offsets into the picture's bytes; `start` is that of slice_vertical_position */
 } MdcSlice;
 
+/* Offsets in the elementary stream: of a picture's start code, and of the end of its last slice. */
+typedef struct {
+    int64_t start, end;
+} MdcExtent;
+
 typedef struct {
     MdcSequence sequence;
     MdcGroup group;
@@ -25,6 +30,7 @@ typedef struct {
     int64_t group_number; /* changes at every group header */
     int64_t timestamp;    /* in ticks */
     int64_t coded_bytes;  /* with the headers before it */
+    MdcExtent extent;
     int follows_damage;   /* a header was invalid since the last picture */
     int follows_loss;     /* the container had a break, which a clean join also makes */
     int follows_orphans;  /* slices without a picture header came since the last picture */

@@ -40,8 +40,8 @@ static PacketHeader parse_packet_header(const uint8_t *bytes, size_t size)
     return header;
 }
 
-static MdcStatus take_video_packet(MdcProgramStream *stream, MdcSplitter *splitter, int id, const uint8_t *bytes,
-                                   size_t size)
+static MdcStatus take_video_packet(MdcProgramStream *stream, MdcSplitter *splitter, int id, int64_t position,
+                                   const uint8_t *bytes, size_t size)
 {
     const PacketHeader header = parse_packet_header(bytes, size);
     if (header.size > size)
@@ -51,6 +51,8 @@ static MdcStatus take_video_packet(MdcProgramStream *stream, MdcSplitter *splitt
         stream->stream_id = id;
     if (id != stream->stream_id)
         return MDC_OK;
+    if (mdc_splitter_mark_entry(splitter, position, 0, 0) != MDC_OK)
+        return MDC_OUT_OF_MEMORY;
     if (header.timestamp != MDC_NO_TIMESTAMP && header.size < size &&
         mdc_splitter_mark_times(splitter, header.timestamp, header.decoding_time) != MDC_OK)
         return MDC_OUT_OF_MEMORY;
@@ -107,10 +109,12 @@ static MdcStatus take_packets(MdcProgramStream *stream, MdcSplitter *splitter, c
         }
         at = checked_end(bytes, start, stated_end, size);
         if (id >= FIRST_VIDEO && id <= LAST_VIDEO)
-            status = take_video_packet(stream, splitter, id, bytes + start + PACKET_PREFIX, at - start - PACKET_PREFIX);
+            status = take_video_packet(stream, splitter, id, stream->position + (int64_t)start,
+                                       bytes + start + PACKET_PREFIX, at - start - PACKET_PREFIX);
         if (status == MDC_OK && at < stated_end && at < size)
             status = mdc_splitter_mark_loss(splitter);
     }
+    stream->position += (int64_t)at;
     *used = at;
     return status;
 }

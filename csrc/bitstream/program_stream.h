@@ -6,6 +6,7 @@
 
 typedef struct {
     MdcBuffer pending;
+    int64_t position;       /* of the first byte that is not yet used */
     int stream_id;          /* the one that is read: the first video stream seen */
     unsigned video_streams; /* a bit for each that was seen */
 } MdcProgramStream;

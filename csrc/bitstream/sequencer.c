@@ -136,6 +136,7 @@ static MdcFrame *start_frame(MdcSequencer *sequencer, const MdcPicture *picture)
     frame->coding_type = picture->header.coding_type;
     frame->concealed = frame->faulty = 0;
     frame->coded_bytes = 0;
+    frame->extent = picture->extent;
     frame->place = sequencer->place;
     frame->shown_at = frame->place.timestamp;
     frame->hidden = picture->timestamp == MDC_HIDDEN;
@@ -176,7 +177,7 @@ MDC_INLINE void average(uint16_t *restrict means, const uint16_t *a, const uint1
         means[i] = (uint16_t)((a[i] + b[i] + 1) >> 1);
 }
 
-MDC_DEFINE_TWINS(mdc_average_samples, average, (uint16_t * means, const uint16_t *a, const uint16_t *b, size_t count),
+MDC_DEFINE_TWINS(mdc_average_samples, average, (uint16_t *means, const uint16_t *a, const uint16_t *b, size_t count),
                  (means, a, b, count))
 
 static void merge_fields(MdcSequencer *sequencer, const MdcFrame *frame)
@@ -204,6 +205,7 @@ static void add_picture(MdcSequencer *sequencer, const MdcPicture *picture, cons
     frame->concealed += structure == MDC_FRAME ? cells->concealed : cells->concealed / 2;
     frame->faulty |= cells->faulty || picture->follows_damage;
     frame->coded_bytes += picture->coded_bytes;
+    frame->extent.end = picture->extent.end;
     sequencer->after_fault = cells->concealed || cells->faulty;
     if (sequencer->after_fault)
         mdc_losses_note_damage(&sequencer->losses, 0);

@@ -22,6 +22,7 @@ void mdc_splitter_free(MdcSplitter *splitter)
     mdc_buffer_free(&splitter->stream);
     mdc_buffer_free(&splitter->marks);
     mdc_buffer_free(&splitter->slices);
+    mdc_buffer_free(&splitter->entries);
 }
 
 static MdcStatus add_mark(MdcSplitter *splitter, Mark mark)
@@ -45,6 +46,18 @@ MdcStatus mdc_splitter_mark_time(MdcSplitter *splitter, int64_t timestamp)
 MdcStatus mdc_splitter_mark_loss(MdcSplitter *splitter)
 {
     return add_mark(splitter, (Mark){.is_loss = 1});
+}
+
+MdcStatus mdc_splitter_mark_entry(MdcSplitter *splitter, int64_t position, int pid, int is_needed)
+{
+    enum { BYTES_BETWEEN_ENTRIES = 1 << 16 };
+    const MdcEntry entry = {splitter->dropped + (int64_t)splitter->stream.size, position, pid};
+    const MdcEntry *const entries = (const void *)splitter->entries.bytes;
+    const size_t count = splitter->entries.size / sizeof entry;
+    if (!splitter->keeps_entries ||
+        (count && !is_needed && entry.offset - entries[count - 1].offset < BYTES_BETWEEN_ENTRIES))
+        return MDC_OK;
+    return mdc_buffer_append(&splitter->entries, &entry, sizeof entry) ? MDC_OK : MDC_OUT_OF_MEMORY;
 }
 
 MdcStatus mdc_splitter_feed(MdcSplitter *splitter, const uint8_t *bytes, size_t size)
@@ -119,6 +132,7 @@ static MdcStatus end_picture(MdcSplitter *splitter, MdcRun *run, size_t end)
     MdcPicture *const picture = &splitter->picture;
     const int64_t stream_end = splitter->dropped + (int64_t)end;
     picture->coded_bytes = stream_end - splitter->previous_end;
+    picture->extent = (MdcExtent){splitter->dropped + (int64_t)splitter->picture_start, stream_end};
     splitter->previous_end = stream_end;
     picture->bytes = splitter->stream.bytes + splitter->picture_start;
     picture->slices = (const void *)splitter->slices.bytes;

@@ -24,9 +24,18 @@ typedef struct {
     int64_t cells_per_byte, spare_cells;
 } MdcLimits;
 
+/* A place from which a new demultiplexer gives the same bytes: the start of a PES packet. */
+typedef struct {
+    int64_t offset;   /* in the elementary stream */
+    int64_t position; /* in the file */
+    int64_t pid;      /* 0 in a program stream */
+} MdcEntry;
+
 typedef struct {
     MdcLimits limits;
     MdcBuffer stream, marks, slices;
+    int keeps_entries;
+    MdcBuffer entries;
     int64_t dropped; /* the stream's bytes before those in the buffer */
     size_t unit;     /* where the start code is whose end is being sought, if `in_unit` */
     size_t searched;
@@ -62,6 +71,8 @@ MdcStatus mdc_splitter_mark_time(MdcSplitter *splitter, int64_t timestamp);
 MdcStatus mdc_splitter_mark_times(MdcSplitter *splitter, int64_t timestamp, int64_t decoding_time);
 /* The container has lost bytes hereabouts. */
 MdcStatus mdc_splitter_mark_loss(MdcSplitter *splitter);
+/* A PES packet starts here. If entries are kept, it becomes one when the last is far off, or when `is_needed`. */
+MdcStatus mdc_splitter_mark_entry(MdcSplitter *splitter, int64_t position, int pid, int is_needed);
 /* Gives the headers that a container keeps apart, before anything is fed. */
 MdcStatus mdc_splitter_prime(MdcSplitter *splitter, const uint8_t *bytes, size_t size);
 MdcStatus mdc_splitter_feed(MdcSplitter *splitter, const uint8_t *bytes, size_t size);

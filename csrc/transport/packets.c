@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-enum { SYNC_BYTE = 0x47, HEADER_SIZE = 4, PACKET_SIZE = 188, TIMED_SPACING = 192, WIDEST_SPACING = 204 };
+enum { SYNC_BYTE = 0x47, HEADER_SIZE = 4, PACKET_SIZE = MDC_PACKET_SIZE, TIMED_SPACING = 192, WIDEST_SPACING = 204 };
 enum { HAS_ADAPTATION_FIELD = 0x20, HAS_PAYLOAD = 0x10 };
 
 /* So many headers in a row are taken for packets; the search for them looks this far ahead. */
@@ -27,6 +27,17 @@ static MdcPacket read_packet(const uint8_t *bytes)
     packet.size = packet.has_payload && start < PACKET_SIZE ? PACKET_SIZE - start : 0;
     packet.payload = bytes + PACKET_SIZE - packet.size;
     return packet;
+}
+
+/* Some descramblers leave transport_scrambling_control set. Scrambled bytes would not begin with a PES header that has
+ * another start code after it. */
+static void check_scrambling(MdcPacketFinder *finder, MdcPacket *packet)
+{
+    if (packet->starts_unit)
+        finder->is_clear[packet->pid] = packet->is_scrambled && packet->size > 4 &&
+                                        !mdc_find_start_code(packet->payload, 0, 4) &&
+                                        mdc_find_start_code(packet->payload, 4, packet->size) < packet->size;
+    packet->is_scrambled &= !finder->is_clear[packet->pid];
 }
 
 /* At the end of a stream, two headers must do. */
@@ -94,6 +105,8 @@ static MdcStatus take_packets(MdcPacketFinder *finder, const uint8_t *bytes, siz
         }
         if (at >= end) {
             MdcPacket packet = read_packet(bytes + start);
+            check_scrambling(finder, &packet);
+            packet.position = finder->position + (int64_t)start;
             packet.follows_a_break = finder->after_break;
             finder->breaks += finder->after_break;
             status = take(context, &packet);

@@ -25,6 +25,13 @@ int64_t mdc_pes_timestamp(const uint8_t *bytes, size_t size)
     return mdc_timestamp_at(bytes + MDC_PES_FIXED_SIZE);
 }
 
+int64_t mdc_pes_decoding_time(const uint8_t *bytes, size_t size)
+{
+    const int has_both =
+        size >= MDC_PES_FIXED_SIZE + 2 * TIMESTAMP_SIZE && bytes[7] >> 6 == 3 && bytes[8] >= 2 * TIMESTAMP_SIZE;
+    return has_both ? mdc_timestamp_at(bytes + MDC_PES_FIXED_SIZE + TIMESTAMP_SIZE) : MDC_NO_TIMESTAMP;
+}
+
 int mdc_pes_is_scrambled(const uint8_t *header, const uint8_t *content, size_t content_size)
 {
     return header[6] & 0x30 && mdc_find_start_code(content, 0, content_size) == content_size;
@@ -37,15 +44,14 @@ static void note_gap(MdcPesReader *reader, MdcPesTrouble *trouble)
     reader->bytes_left = -1;
 }
 
-/* A packet may be sent twice. Some muxers never advance the counter, so it must have done so just before. */
-static int is_repeat(const MdcPesReader *reader, const MdcPacket *packet)
+/* Some muxers never advance the counter, so it must have done so just before. */
+int mdc_is_repeat(const MdcPesReader *reader, const MdcPacket *packet)
 {
     return reader->may_repeat && packet->counter == reader->counter && packet->size == reader->last_size &&
            !memcmp(packet->payload, reader->last_payload, packet->size);
 }
 
-/* Returns whether the packet is the one that was due. */
-static int count(MdcPesReader *reader, const MdcPacket *packet)
+int mdc_count_packet(MdcPesReader *reader, const MdcPacket *packet)
 {
     const int is_due = !reader->is_counting || packet->restarts_count || packet->counter == (reader->counter + 1) % 16;
     reader->may_repeat = !reader->is_counting || packet->counter != reader->counter;
@@ -118,9 +124,7 @@ static void take_header(MdcPesReader *reader, const uint8_t **bytes, size_t *siz
     const int length = header[4] << 8 | header[5];
     reader->bytes_left = length ? LENGTH_END + length - (int64_t)reader->header_size : -1;
     reader->timestamp = mdc_pes_timestamp(header, reader->header_size);
-    const int has_both = header[7] >> 6 == 3 && header[8] >= 2 * TIMESTAMP_SIZE;
-    reader->decoding_time =
-        has_both ? mdc_timestamp_at(header + MDC_PES_FIXED_SIZE + TIMESTAMP_SIZE) : MDC_NO_TIMESTAMP;
+    reader->decoding_time = mdc_pes_decoding_time(header, reader->header_size);
     reader->has_times = reader->timestamp != MDC_NO_TIMESTAMP;
     reader->state = mdc_pes_is_scrambled(header, *bytes, *size) ? MDC_PES_IN_SCRAMBLED : MDC_PES_IN_VIDEO;
 }
@@ -145,16 +149,18 @@ MdcStatus mdc_take_video_packet(MdcPesReader *reader, const MdcPacket *packet, M
         reader->is_counting &= !packet->restarts_count;
         return MDC_OK;
     }
-    if (is_repeat(reader, packet))
+    if (mdc_is_repeat(reader, packet))
         return MDC_OK;
     const int is_cut_short = packet->starts_unit && reader->state == MDC_PES_IN_VIDEO && reader->bytes_left > 0;
-    if (!count(reader, packet) || packet->has_error || is_cut_short) {
+    if (!mdc_count_packet(reader, packet) || packet->has_error || is_cut_short) {
         note_gap(reader, trouble);
         reader->state = reader->state == MDC_PES_IN_HEADER ? MDC_PES_IN_VIDEO : reader->state;
     }
     const uint8_t *bytes = packet->payload;
     size_t size = packet->size;
     if (packet->starts_unit && !packet->is_scrambled) {
+        if (mdc_splitter_mark_entry(splitter, packet->position, packet->pid, reader->after_loss) != MDC_OK)
+            return MDC_OUT_OF_MEMORY;
         reader->state = MDC_PES_IN_HEADER;
         reader->header_size = 0;
         reader->has_times = 0;

@@ -40,6 +40,12 @@ typedef struct {
 MdcStatus mdc_take_video_packet(MdcPesReader *reader, const MdcPacket *packet, MdcSplitter *splitter,
                                 MdcPesTrouble *trouble);
 
+/* Whether this is the last packet over again, as the standard allows. */
+int mdc_is_repeat(const MdcPesReader *reader, const MdcPacket *packet);
+
+/* Follows continuity_counter, and returns whether the packet is the one that was due. */
+int mdc_count_packet(MdcPesReader *reader, const MdcPacket *packet);
+
 /* The stream_id of the PES packet that starts in a transport packet, or else 0. */
 int mdc_stream_id_of(const MdcPacket *packet);
 
@@ -50,6 +56,7 @@ static inline int mdc_is_video_id(int stream_id)
 
 /* In ticks, from as much of a PES packet as is at hand; or else MDC_NO_TIMESTAMP. */
 int64_t mdc_pes_timestamp(const uint8_t *bytes, size_t size);
+int64_t mdc_pes_decoding_time(const uint8_t *bytes, size_t size);
 
 /* Whether a PES packet is marked as scrambled, and rightly: some muxers mark clear ones, which a start code betrays. */
 int mdc_pes_is_scrambled(const uint8_t *header, const uint8_t *content, size_t content_size);

@@ -29,7 +29,7 @@ static size_t length_at(const uint8_t *bytes)
     return (size_t)word_at(bytes) & 0xFFF;
 }
 
-static int checksum_is_right(const uint8_t *bytes, size_t size)
+uint32_t mdc_section_checksum(const uint8_t *bytes, size_t size)
 {
     uint32_t remainder = UINT32_MAX;
     for (size_t i = 0; i < size; i++) {
@@ -37,7 +37,7 @@ static int checksum_is_right(const uint8_t *bytes, size_t size)
         for (int bit = 0; bit < 8; bit++)
             remainder = remainder << 1 ^ (remainder >> 31 ? 0x04C11DB7 : 0);
     }
-    return !remainder;
+    return remainder;
 }
 
 /* Returns whether the section is valid and new, and then notes it. */
@@ -47,13 +47,13 @@ static int is_new_edition(const MdcPrograms *programs, MdcEdition *edition, cons
     memcpy(&checksum, bytes + size - CHECKSUM_SIZE, sizeof checksum);
     if (edition->is_known && (programs->ignores_changes || edition->checksum == checksum))
         return 0;
-    if (!checksum_is_right(bytes, size))
+    if (mdc_section_checksum(bytes, size))
         return 0;
     *edition = (MdcEdition){1, checksum};
     return 1;
 }
 
-static MdcProgram *program_numbered(MdcPrograms *programs, int number)
+MdcProgram *mdc_program_numbered(MdcPrograms *programs, int number)
 {
     for (int i = 0; i < programs->count; i++)
         if (programs->programs[i].number == number)
@@ -92,8 +92,8 @@ static void read_association(MdcPrograms *programs, const uint8_t *bytes, size_t
     }
     programs->count = kept;
     for (size_t at = HEADER_SIZE; at + 4 <= size && programs->count < MDC_MOST_PROGRAMS; at += 4) {
-        const MdcProgram program = {word_at(bytes + at), pid_at(bytes + at + 2), section, {0}};
-        if (program.number && program.pid && !program_numbered(programs, program.number)) /* 0 is the network's */
+        const MdcProgram program = {.number = word_at(bytes + at), .pid = pid_at(bytes + at + 2), .named_by = section};
+        if (program.number && program.pid && !mdc_program_numbered(programs, program.number)) /* 0 is the network's */
             programs->programs[programs->count++] = program;
     }
     for (int i = 0; i < programs->count; i++) {
@@ -102,15 +102,26 @@ static void read_association(MdcPrograms *programs, const uint8_t *bytes, size_t
     }
 }
 
-static void read_map(MdcPrograms *programs, const MdcProgram *program, const uint8_t *bytes, size_t size)
+int mdc_next_map_entry(const MdcSection *map, MdcMapEntry *entry)
 {
     enum { PROGRAM_FIELDS = 4, STREAM_FIELDS = 5 };
+    const size_t at = entry->end ? entry->end : HEADER_SIZE + PROGRAM_FIELDS + length_at(map->bytes + HEADER_SIZE + 2);
+    if (at + STREAM_FIELDS > map->size)
+        return 0;
+    const size_t end = at + STREAM_FIELDS + length_at(map->bytes + at + 3);
+    *entry = (MdcMapEntry){pid_at(map->bytes + at + 1), map->bytes[at], at, end < map->size ? end : map->size};
+    return 1;
+}
+
+static void read_map(MdcPrograms *programs, MdcProgram *program, const uint8_t *bytes, size_t size)
+{
     unlist(programs, program);
-    size_t at = HEADER_SIZE + PROGRAM_FIELDS + length_at(bytes + HEADER_SIZE + 2);
-    for (; at + STREAM_FIELDS <= size; at += STREAM_FIELDS + length_at(bytes + at + 3)) {
-        MdcListing *const listing = &programs->listings[pid_at(bytes + at + 1)];
+    memcpy(program->map.bytes, bytes, size);
+    program->map.size = size;
+    for (MdcMapEntry entry = {0}; mdc_next_map_entry(&program->map, &entry);) {
+        MdcListing *const listing = &programs->listings[entry.pid];
         if (!listing->program) /* programs may share a stream */
-            *listing = (MdcListing){(uint16_t)program->number, bytes[at], ++programs->last_order};
+            *listing = (MdcListing){(uint16_t)program->number, (uint8_t)entry.stream_type, ++programs->last_order};
     }
 }
 
@@ -124,7 +135,7 @@ static void read_section(MdcPrograms *programs, int pid, const uint8_t *bytes, s
             read_association(programs, bytes, size - CHECKSUM_SIZE);
         return;
     }
-    MdcProgram *const program = bytes[0] == MAP_TABLE ? program_numbered(programs, word_at(bytes + 3)) : NULL;
+    MdcProgram *const program = bytes[0] == MAP_TABLE ? mdc_program_numbered(programs, word_at(bytes + 3)) : NULL;
     if (program && program->pid == pid && is_new_edition(programs, &program->edition, bytes, size))
         read_map(programs, program, bytes, size - CHECKSUM_SIZE);
 }

@@ -28,7 +28,14 @@ typedef struct {
     int number, pid; /* that of its map */
     int named_by;    /* a section of the association table */
     MdcEdition edition;
+    MdcSection map; /* its latest, without the checksum */
 } MdcProgram;
+
+/* A stream in a program map: its entry there, with the descriptors. */
+typedef struct {
+    int pid, stream_type;
+    size_t start, end;
+} MdcMapEntry;
 
 /* It starts as zeros. */
 typedef struct {
@@ -45,6 +52,15 @@ typedef struct {
 /* Where recordings are joined, one's video may have the PID of the other's table; so the packet is looked at too. */
 int mdc_is_table_packet(const MdcPrograms *programs, const MdcPacket *packet);
 void mdc_take_table_packet(MdcPrograms *programs, const MdcPacket *packet);
+
+/* Null if the tables have no such program. */
+MdcProgram *mdc_program_numbered(MdcPrograms *programs, int number);
+
+/* Steps `entry`, which starts as zeros, on to the map's next stream. Returns 0 after the last. */
+int mdc_next_map_entry(const MdcSection *map, MdcMapEntry *entry);
+
+/* The CRC that ends a section; 0 over a whole section that is intact. */
+uint32_t mdc_section_checksum(const uint8_t *bytes, size_t size);
 
 int mdc_is_video_type(int stream_type);
 

@@ -19,9 +19,13 @@ cdef extern from "bitstream/program_stream.h" nogil:
     ctypedef struct MdcLimits:
         size_t cells, picture_bytes
         int64_t cells_per_byte, spare_cells
+    ctypedef struct MdcBuffer:
+        uint8_t *bytes
+        size_t size
     ctypedef struct MdcSplitter:
+        MdcBuffer stream, marks, entries
         MdcSequence sequence
-        int has_sequence
+        int has_sequence, keeps_entries
         int64_t first_timestamp
     ctypedef struct MdcProgramStream:
         unsigned video_streams
@@ -48,6 +52,8 @@ cdef extern from "bitstream/program_stream.h" nogil:
 cdef extern from "bitstream/sequencer.h" nogil:
     ctypedef struct MdcGeometry:
         int width, height, chroma_422, columns, rows
+    ctypedef struct MdcExtent:
+        pass
     ctypedef struct MdcOutput:
         uint8_t *y
         uint8_t *cb
@@ -61,6 +67,7 @@ cdef extern from "bitstream/sequencer.h" nogil:
         int64_t *durations
         int64_t *timestamps
         uint8_t *splices
+        MdcExtent *extents
         size_t count, capacity
     ctypedef struct MdcFramePlace:
         int temporal_reference, drop_frame
@@ -93,6 +100,10 @@ cdef check_status(MdcStatus status):
 cdef inline Py_ssize_t volume(const Py_ssize_t *shape) noexcept:
     """Of the first three axes. A memoryview's own `size` is worked out in Python objects."""
     return shape[0] * shape[1] * shape[2]
+
+
+cdef bytes bytes_of(MdcBuffer buffer, size_t size):
+    return (<const char *>buffer.bytes)[:size] if size else b""
 
 
 cdef class Run:
@@ -145,10 +156,11 @@ cdef class Splitter:
     cdef MdcProgramStream packets
     cdef bint is_program_stream
 
-    def __cinit__(self, bint program_stream, limits):
+    def __cinit__(self, bint program_stream, limits, bint keeps_entries=False):
         """`limits` holds the members of MdcLimits."""
         self.is_program_stream = program_stream
         mdc_splitter_init(&self.splitter, MdcLimits(limits[0], limits[1], limits[2], limits[3]))
+        self.splitter.keeps_entries = keeps_entries
 
     def __dealloc__(self):
         mdc_program_stream_free(&self.packets)
@@ -165,6 +177,17 @@ cdef class Splitter:
     @property
     def first_timestamp(self):
         return None if self.splitter.first_timestamp == MDC_NO_TIMESTAMP else self.splitter.first_timestamp
+
+    @property
+    def entries(self):
+        """The members of each MdcEntry, as the bytes of 64-bit integers."""
+        return bytes_of(self.splitter.entries, self.splitter.entries.size)
+
+    def take_stream(self):
+        """Removes and returns the elementary stream so far, for a caller that wants no pictures."""
+        stream = bytes_of(self.splitter.stream, self.splitter.stream.size)
+        self.splitter.stream.size = self.splitter.marks.size = 0
+        return stream
 
     def prime(self, bytes headers not None):
         check_status(mdc_splitter_prime(&self.splitter, headers, len(headers)))
@@ -224,7 +247,7 @@ cdef class Sequencer:
         self, Run run, size_t count, uint8_t[:, :, ::1] y, uint8_t[:, :, ::1] cb, uint8_t[:, :, ::1] cr,
         float[:, :, :, :, ::1] motion, uint8_t[:, :, ::1] macroblock_type, uint8_t[:, :, ::1] quantiser not None,
         int64_t[::1] bits, uint32_t[::1] picture_type, float[::1] damage, int64_t[::1] durations,
-        int64_t[::1] timestamps, uint8_t[::1] splices,
+        int64_t[::1] timestamps, uint8_t[::1] splices, int64_t[:, ::1] extents,
     ):
         """Adds frames to the `count` that the arrays hold, and returns the new count. None ends the stream."""
         cdef Py_ssize_t frames = y.shape[0], luma_rows = (self.shown.height + 7) // 8
@@ -236,13 +259,13 @@ cdef class Sequencer:
             and volume(cb.shape) == volume(cr.shape) == chroma and motion.shape[3] * motion.shape[4] == 4
             and volume(motion.shape) == volume(macroblock_type.shape) == volume(quantiser.shape) == macroblocks
             and bits.shape[0] == picture_type.shape[0] == damage.shape[0] == durations.shape[0] == frames
-            and timestamps.shape[0] == splices.shape[0] == frames
+            and timestamps.shape[0] == splices.shape[0] == extents.shape[0] == frames and extents.shape[1] == 2
         ):
             raise ValueError("the arrays do not have the picture's shape")
         cdef MdcOutput output = MdcOutput(
             &y[0, 0, 0], &cb[0, 0, 0], &cr[0, 0, 0], &macroblock_type[0, 0, 0], &quantiser[0, 0, 0],
             &motion[0, 0, 0, 0, 0], &damage[0], &picture_type[0], &bits[0], &durations[0], &timestamps[0], &splices[0],
-            count, frames,
+            <MdcExtent *>&extents[0, 0], count, frames,
         )
         cdef MdcRun *pictures = NULL if run is None else run.run
         with nogil:

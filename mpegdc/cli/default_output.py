@@ -10,7 +10,7 @@ from mpegdc.errors import FileError
 from mpegdc.files.output import write_text
 from mpegdc.files.safe_text import counted, printable
 from mpegdc.files.text_input import as_text
-from mpegdc.readers.image_names import stem_of
+from mpegdc.readers.sources.image_names import stem_of
 
 
 @contextmanager

@@ -55,7 +55,7 @@ def subject_of(
         path = stack.enter_context(_rereadable(arguments.file))
         given = _changed(arguments, file=path)
         if not is_stored(given):
-            analysis = analysis_of(given, observers=observers)
+            analysis = analysis_of(given, observers=observers, frame_map=True)
             name = "stdin" if arguments.file == "-" else arguments.file
             yield Subject(replace(analysis, source=name), (path, *files[1:]), tuple(files), False)
             return
@@ -70,7 +70,7 @@ def subject_of(
         else:
             videos = (arguments.video, *files[1:]) if arguments.video else ()
             paths = tuple(stack.enter_context(_rereadable(video)) for video in videos)
-            analysis = analysis_of(_changed(given, video=paths[0] if paths else None))
+            analysis = analysis_of(_changed(given, video=paths[0] if paths else None), frame_map=True)
             name = "stdin" if arguments.video == "-" else arguments.video
             analysis = replace(analysis, source=name, loaded_from=arguments.file)
         yield Subject(analysis, paths, (arguments.file, *videos), True)

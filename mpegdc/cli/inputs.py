@@ -68,14 +68,19 @@ def is_stored(arguments: argparse.Namespace) -> bool:
 
 
 def analysis_of(
-    arguments: argparse.Namespace, *, observers: Sequence[Callable[["Batch"], None]] = (), per_frame: bool = False
+    arguments: argparse.Namespace,
+    *,
+    observers: Sequence[Callable[["Batch"], None]] = (),
+    per_frame: bool = False,
+    frame_map: bool = False,
 ) -> "Analysis":
     """Analyse or load `arguments.file`, with progress and warnings. The parser needs `add_file` and `add_detection`.
 
     Observers see each batch that the detector sees, in the same pass; with a stored result they see none.
+    With `frame_map`, the result has one if the video had to be read.
     """
     if is_stored(arguments):
-        analysis = _loaded(arguments)
+        analysis = _loaded(arguments, frame_map=frame_map)
         if per_frame and analysis.per_frame is None:
             raise FormatError(
                 f"{arguments.file}: has no measurements of frames: give the video, or save a result with --per-frame"
@@ -86,13 +91,15 @@ def analysis_of(
 
         with ProgressBar(quiet=arguments.quiet) as progress:
             settings = Settings(**options.detection(arguments), per_frame=per_frame)
-            analysis = analyse(joined_source(arguments), settings, progress=progress, observers=observers)
+            analysis = analyse(
+                joined_source(arguments), settings, progress=progress, observers=observers, frame_map=frame_map
+            )
     if not arguments.quiet:
         warn(analysis.warnings)
     return analysis
 
 
-def _loaded(arguments: argparse.Namespace) -> "Analysis":
+def _loaded(arguments: argparse.Namespace, *, frame_map: bool) -> "Analysis":
     """Files that are joined belong to --video."""
     from mpegdc.files.sniffing import holds_media
     from mpegdc.importing.loading import load_with
@@ -112,4 +119,6 @@ def _loaded(arguments: argparse.Namespace) -> "Analysis":
             raise OptionError(f"{file}: {option} cannot change a saved result or a list: give the video instead")
     video = [arguments.video, *parts] if arguments.video else None
     with ProgressBar(quiet=arguments.quiet) as progress:
-        return load_with(source, video, Settings(**options.reading(arguments)), progress, force=arguments.force)
+        return load_with(
+            source, video, Settings(**options.reading(arguments)), progress, force=arguments.force, frame_map=frame_map
+        )

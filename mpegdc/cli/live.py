@@ -25,13 +25,17 @@ def print_as_found(arguments: argparse.Namespace, paths: Sequence[str | None]) -
     with (
         _Lines(arguments, paths) as lines,
         Pass(
-            joined_source(arguments), settings, progress=lines.progress, observers=[lines.begin], vectors=False
+            joined_source(arguments),
+            settings,
+            progress=lines.progress,
+            observers=[lines.begin],
+            vectors=False,
+            warn=lines.warn,
+            forgets=True,
         ) as reading,
     ):
         for transition in reading:
             lines.write(transition, reading.timeline)
-    if not arguments.quiet:
-        warn(reading.video.warnings)
 
 
 def print_and_keep(arguments: argparse.Namespace, paths: Sequence[str | None], *, per_frame: bool) -> Analysis:
@@ -39,12 +43,15 @@ def print_and_keep(arguments: argparse.Namespace, paths: Sequence[str | None], *
     settings = Settings(**options.detection(arguments), per_frame=per_frame)
     with _Lines(arguments, paths) as lines:
         source = joined_source(arguments)
-        analysis = analyse(
-            source, settings, progress=lines.progress, observers=[lines.begin], vectors=False, found=lines.write
+        return analyse(
+            source,
+            settings,
+            progress=lines.progress,
+            observers=[lines.begin],
+            vectors=False,
+            found=lines.write,
+            warn=lines.warn,
         )
-    if not arguments.quiet:
-        warn(analysis.warnings)
-    return analysis
 
 
 class _Lines(ExitStack):
@@ -55,6 +62,7 @@ class _Lines(ExitStack):
         self._paths, self._inputs = paths, options.files(arguments)
         self.progress = self.enter_context(ProgressBar(quiet=arguments.quiet))
         self._outputs: list[TextIO] = []
+        self._quiet = arguments.quiet
 
     def begin(self, _batch: Batch) -> None:
         if not self._outputs:
@@ -62,6 +70,11 @@ class _Lines(ExitStack):
             is_pipe = self._inputs[0] == "-" or not os.path.isfile(self._inputs[0])
             opener = growing_output if is_pipe else text_output
             self._outputs = [self.enter_context(opener(path, inputs=self._inputs)) for path in self._paths]
+
+    def warn(self, message: str) -> None:
+        if not self._quiet:
+            self.progress.clear()
+            warn([message])
 
     def write(self, transition: Transition, timeline: Timeline) -> None:
         self.progress.clear()

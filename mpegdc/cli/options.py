@@ -62,7 +62,7 @@ def files(arguments: argparse.Namespace) -> list[str]:
 
 
 def _use_of_several(names: list[str]) -> str:
-    from mpegdc.readers.image_names import CODEC_BY_EXTENSION, HOW_TO_NAME
+    from mpegdc.readers.sources.image_names import CODEC_BY_EXTENSION, HOW_TO_NAME
 
     extensions = [os.path.splitext(name)[1].lower() for name in names]
     if set(extensions) <= CODEC_BY_EXTENSION.keys() - {".gif"}:

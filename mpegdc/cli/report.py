@@ -29,10 +29,11 @@ def run(arguments: argparse.Namespace) -> int:
     ):
         report.check_output(path, subject.inputs)
         chosen = options.among(arguments, "video_stream threads")
+        analysis = subject.analysis
         if subject.was_saved:
             with ProgressBar(quiet=arguments.quiet) as progress:
                 reading = chosen | options.among(arguments, "engine strict")
-                observe_again(subject.analysis, subject.video, report.observers, progress=progress, **reading)
+                analysis = observe_again(analysis, subject.video, report.observers, progress=progress, **reading)
         with ProgressBar("pictures", quiet=arguments.quiet) as progress:
-            report.write(subject.analysis, path, subject.video, force=arguments.force, progress=progress, **chosen)
+            report.write(analysis, path, subject.video, force=arguments.force, progress=progress, **chosen)
     return 0

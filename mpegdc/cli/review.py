@@ -2,7 +2,7 @@
 
 import argparse
 import os
-from concurrent.futures import Future, wait
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -17,14 +17,13 @@ from mpegdc.files.output import check_output, write_text
 from mpegdc.files.safe_text import counted
 
 if TYPE_CHECKING:
-    from mpegdc.footage.index import Survey
     from mpegdc.reporting.signals import Signals
-    from mpegdc.review.application import Application
+    from mpegdc.results.analysis import Analysis
+    from mpegdc.review.pictures import Pictures
     from mpegdc.review.session import Session
 
 _SUFFIX = ".review.json"
 _HIGHEST_PORT = 65535
-_PATIENT_SECONDS = 2
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -41,6 +40,8 @@ def run(arguments: argparse.Namespace) -> int:
     import webbrowser
 
     from mpegdc.reporting.signals import Signals
+    from mpegdc.reporting.writing import observe_again
+    from mpegdc.review.application import Application
     from mpegdc.review.background import in_background
     from mpegdc.review.server import Server
 
@@ -48,18 +49,19 @@ def run(arguments: argparse.Namespace) -> int:
     if os.path.exists(path) and not _is_in_place(arguments, path):
         arguments = _resuming(arguments, path)
     signals = Signals(brief=True)
-    with Server(arguments.port) as server:
-        survey = _early_survey(arguments)
-        with subject_of(arguments, observers=[signals]) as subject:
-            session = _session(subject, path, is_in_place=_is_in_place(arguments, path))
-            application = _application(session, subject, signals, survey, arguments)
-            with suppress(KeyboardInterrupt):  # That is how a review ends.
-                write_text(None, f"{server.address}\n")
-                if not arguments.quiet:
-                    complain(f"each edit is saved to {path}; press Ctrl-C when you are done")
-                if not arguments.no_browser:  # A text browser would not return.
-                    in_background(partial(webbrowser.open, server.single_use_address()))
-                server.serve(application)
+    with Server(arguments.port) as server, subject_of(arguments, observers=[signals]) as subject:
+        reading = options.among(arguments, "video_stream threads")
+        reread = partial(observe_again, subject.analysis, subject.video, **reading)
+        pictures = _pictures(subject, reread, signals, arguments)
+        session = _session(subject, path, is_in_place=_is_in_place(arguments, path))
+        application = Application(session, pictures, signals, reread)
+        with suppress(KeyboardInterrupt):  # That is how a review ends.
+            write_text(None, f"{server.address}\n")
+            if not arguments.quiet:
+                complain(f"each edit is saved to {path}; press Ctrl-C when you are done")
+            if not arguments.no_browser:  # A text browser would not return.
+                in_background(partial(webbrowser.open, server.single_use_address()))
+            server.serve(application)
     if not arguments.quiet:
         shots = counted(len(session.analysis.shots), "shot")
         complain(f"{path}: {shots}, {counted(session.open_doubts, 'doubt')} left")
@@ -67,7 +69,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _review_path(arguments: argparse.Namespace) -> str:
-    from mpegdc.readers.image_names import is_pattern
+    from mpegdc.readers.sources.image_names import is_pattern
 
     file = options.files(arguments)[0]
     path: str | None = arguments.output
@@ -87,7 +89,7 @@ def _is_in_place(arguments: argparse.Namespace, path: str) -> bool:
 
 def _resuming(arguments: argparse.Namespace, path: str) -> argparse.Namespace:
     """The arguments that go on with the review at `path`, if that is of the same video."""
-    from mpegdc.readers.image_names import is_pattern
+    from mpegdc.readers.sources.image_names import is_pattern
     from mpegdc.results.saved import load
 
     way_out = "give -o another file for a new review"
@@ -112,15 +114,6 @@ def _resuming(arguments: argparse.Namespace, path: str) -> argparse.Namespace:
     return argparse.Namespace(**vars(arguments) | unused | {"file": path, "video": video})
 
 
-def _early_survey(arguments: argparse.Namespace) -> "Future[Survey] | None":
-    from mpegdc.review.background import in_background, survey_of
-
-    files = options.files(arguments)
-    if is_stored(arguments) or arguments.end is not None or not all(map(os.path.isfile, files)):
-        return None
-    return in_background(partial(survey_of, files, arguments.video_stream))
-
-
 def _session(subject: Subject, path: str, *, is_in_place: bool) -> "Session":
     from mpegdc.review.result_file import ResultFile
     from mpegdc.review.session import Session
@@ -137,36 +130,25 @@ def _session(subject: Subject, path: str, *, is_in_place: bool) -> "Session":
     return Session(analysis, file)
 
 
-def _application(
-    session: "Session",
-    subject: Subject,
-    signals: "Signals",
-    survey: "Future[Survey] | None",
-    arguments: argparse.Namespace,
-) -> "Application":
+def _pictures(
+    subject: Subject, reread: "Callable[..., Analysis]", signals: "Signals", arguments: argparse.Namespace
+) -> "Pictures | FormatError":
+    """Returns the video's pictures, or the cause of their absence. A saved result's video is read for its signals."""
     from mpegdc.footage.locating import footage_of
-    from mpegdc.reporting.writing import observe_again
-    from mpegdc.review.application import Application
-    from mpegdc.review.background import in_background
     from mpegdc.review.pictures import Pictures
 
-    reading = options.among(arguments, "force video_stream threads")
-    reread = partial(
-        observe_again, subject.analysis, subject.video, video_stream=arguments.video_stream, threads=arguments.threads
-    )
-    footage = in_background(
-        lambda: footage_of(subject.analysis, subject.video, survey=survey.result() if survey else None, **reading)
-    )
+    analysis = subject.analysis
     if subject.was_saved:
         with ProgressBar(quiet=arguments.quiet) as progress:
-            reread([signals], progress=progress)
-    if not arguments.quiet and wait([footage], _PATIENT_SECONDS).not_done:
-        complain("still indexing the video")
+            analysis = reread([signals], progress=progress)
     try:
-        return Application(session, Pictures(footage.result()), signals, reread)
+        footage = footage_of(analysis, subject.video, **options.among(arguments, "force video_stream threads"))
+        pictures: Pictures | FormatError = Pictures(footage)
+        doubts = footage.new_doubts()
     except WrongVideoError:
         raise
     except FormatError as error:  # FFmpeg decodes no D pictures, for one.
-        if not arguments.quiet:
-            warn([f"no pictures: {error}"])
-        return Application(session, error, signals, reread)
+        pictures, doubts = error, [f"no pictures: {error}"]
+    if not arguments.quiet:
+        warn(doubts)
+    return pictures

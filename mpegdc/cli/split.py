@@ -26,7 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--name", default=DEFAULT_NAME, help="the files' name, of {video} {shot} {frame} {time} (default: %(default)s)")
     add("--copy", action="store_true", help="do not encode again: fast and lossless, but with a few frames to spare")
     add("--pure", action="store_true", help="leave out the frames of dissolves, fades and wipes")
-    add("--container", choices=CONTAINERS, help="(default: the first that can hold the video)")
+    add("--container", choices=CONTAINERS, help="(default: the one that suits the codecs)")
     crf = options.whole_number(0, WORST_CRF)
     add("--crf", type=crf, metavar="N", help=f"x264's quality; lower is better (default: {DEFAULT_CRF})")
     add("--preset", choices=PRESETS, metavar="NAME", help=f"x264's effort (default: {DEFAULT_PRESET})")

@@ -1,6 +1,5 @@
 """The methods by name. Each is imported only when it is used."""
 
-from collections.abc import Sequence
 from importlib import import_module
 from typing import TYPE_CHECKING, Protocol
 
@@ -17,10 +16,12 @@ class Detector(Protocol):
 
     It numbers frames from the first that it was given. Its transitions come in order, each with
     `pre` at or after the `post` of the one before, and with both ends within the frames given.
+
+    Attributes:
+        flashes: Those so far. A caller may remove all but the last.
     """
 
-    @property
-    def flashes(self) -> Sequence[Flash]: ...
+    flashes: list[Flash]
 
     def push(self, batch: "Batch") -> list[Transition]:
         """Take the next frames; return the transitions that have become certain."""

@@ -12,9 +12,17 @@ from mpegdc.evaluation.labels import (
     NotLabelsError,
     build_labels,
 )
-from mpegdc.files.spreadsheets import LINES_BEFORE_HEADER, Rows, frame_number, plain_words, rows_of
+from mpegdc.files.spreadsheets import (
+    DELIMITERS,
+    LINES_BEFORE_HEADER,
+    Rows,
+    find_header,
+    frame_number,
+    plain_words,
+    rows_of,
+)
 
-_DELIMITERS = ",;\t| "
+_DELIMITERS = f"{DELIMITERS} "
 _HEADINGS = (("kind", "type"), ("pre", "prefnum", "pre frame"), ("post", "postfnum", "post frame"))
 
 
@@ -30,14 +38,11 @@ def parse_csv(file: str, text: str) -> Labels:
 
 def _layout(file: str, text: str) -> tuple[str, list[int], int]:
     """The delimiter, the columns of kind, pre and post, and the first line of the table."""
-    heads = {delimiter: list(islice(rows_of(text, delimiter), LINES_BEFORE_HEADER)) for delimiter in _DELIMITERS}
-    for delimiter, head in heads.items():
-        for line, cells in head:
-            if columns := _header_columns(cells):
-                return delimiter, columns, line
-    for delimiter, head in heads.items():
+    if header := find_header(text, _header_columns, _DELIMITERS):
+        return header.delimiter, _header_columns(header.headings), header.line
+    for delimiter in _DELIMITERS:
         # Without a header, only a title may come first: other headings may mean other columns.
-        for line, cells in head:
+        for line, cells in islice(rows_of(text, delimiter), LINES_BEFORE_HEADER):
             if len(cells) >= 3 and plain_words(cells[0]) in KIND_BY_SPELLING and frame_number(cells[1]) is not None:
                 return delimiter, [0, 1, 2], line
             if len(cells) >= 3:
@@ -46,10 +51,11 @@ def _layout(file: str, text: str) -> tuple[str, list[int], int]:
     raise NotLabelsError(f"{file}: {cause}; expected CSV with the header kind,pre,post, or XML or JSON")
 
 
-def _header_columns(cells: list[str]) -> list[int] | None:
+def _header_columns(cells: list[str]) -> list[int]:
+    """Returns the columns of kind, pre and post, or none if this is no header."""
     words = [plain_words(cell) for cell in cells]
     columns = [next((words.index(name) for name in names if name in words), -1) for names in _HEADINGS]
-    return None if -1 in columns else columns
+    return [] if -1 in columns else columns
 
 
 def _entries(file: str, rows: Rows, columns: list[int], first_line: int) -> Iterator[Entry]:

@@ -1,11 +1,15 @@
 """What the formats for editors and players share."""
 
+from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
 from mpegdc.files.safe_text import counted
 from mpegdc.results.analysis import Analysis
+from mpegdc.results.position_parsing import resolve_position
+from mpegdc.results.timecode import check_timecode
 from mpegdc.results.transitions import Transition
+from mpegdc.results.video_info import on_players_clock
 
 
 class Clip(NamedTuple):
@@ -39,6 +43,14 @@ def clips(analysis: Analysis) -> list[Clip]:
     return placed
 
 
+def with_timecode(analysis: Analysis, timecode: str | None) -> Analysis:
+    """Returns the analysis with frame 0 at this timecode instead of the source's, if one is given."""
+    if timecode is None:
+        return analysis
+    resolve_position(check_timecode(timecode), analysis.info.frame_rate)  # Refuses a label that the rate lacks.
+    return replace(analysis, info=replace(analysis.info, timecode=timecode))
+
+
 def describe(transition: Transition) -> str:
     """As "dissolve", "wipe left" or "fade through #ffffff"."""
     if transition.colour:
@@ -59,4 +71,4 @@ def chapter_titles(analysis: Analysis) -> list[str]:
 def chapter_edges(analysis: Analysis) -> list[Fraction]:
     """When each shot starts, and the last one ends, on the player's clock."""
     times = [*(shot.start_time for shot in analysis.shots), analysis.shots[-1].end_time]
-    return [analysis.info.start_offset + time for time in times]
+    return [on_players_clock(analysis.info, time) for time in times]

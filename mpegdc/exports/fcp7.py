@@ -5,16 +5,17 @@ from dataclasses import replace
 from fractions import Fraction
 from xml.etree.ElementTree import Element, SubElement
 
-from mpegdc.exports.editing import Clip, chapter_titles, clips, marker_title
+from mpegdc.exports.editing import Clip, chapter_titles, clips, marker_title, with_timecode
 from mpegdc.exports.media import doubts_of_link, media_of
 from mpegdc.exports.xml_text import document
 from mpegdc.results.analysis import Analysis
 from mpegdc.results.frame_rates import ntsc_rate
-from mpegdc.results.timecode import Counter, with_timecode
+from mpegdc.results.timecode import Counter
 
 # The format knows the shapes of pixels only by name.
 _SD_PIXEL_NAMES = {480: "NTSC-601", 486: "NTSC-601", 576: "PAL-601"}
 _HD_PIXEL_NAMES = {(960, 720): "HD-(960x720)", (1280, 1080): "HD-(1280x1080)", (1440, 1080): "HD-(1440x1080)"}
+_FIELD_DOMINANCE = {"top": "upper", "bottom": "lower", None: "none"}
 _WIDE = 1.55  # Between 4:3 and 16:9.
 
 
@@ -55,11 +56,11 @@ class _Writer:
 
     def __init__(self, analysis: Analysis) -> None:
         self._info = analysis.info
-        self._media = media_of(analysis)
         self._counter = Counter.of(analysis.info)
         self._clips = clips(analysis)
+        self._media = media_of(analysis, self._clips[-1].end)
         self._titles = chapter_titles(analysis)
-        self._channels = sum(sound.channels for sound in self._media.sounds)
+        self._channels = sum(track.channels for track in self._media.audio)
         self._tracks = [("video", 1), *(("audio", channel) for channel in range(1, self._channels + 1))]
 
     def sequence(self) -> Element:
@@ -83,7 +84,7 @@ class _Writer:
     def _add_clip(self, track: Element, kind: str, index: int, number: int, clip: Clip) -> None:
         """`start` and `end` count from the sequence's first frame, `in` and `out` from the file's."""
         first = self._clips[0].start
-        item = _add(track, "clipitem", name=self._titles[number - 1], enabled=True, duration=self._clips[-1].end)
+        item = _add(track, "clipitem", name=self._titles[number - 1], enabled=True, duration=self._media.frames)
         item.set("id", f"{kind}-{index}-{number}")
         self._add_rate(item)
         _fill(item, {"start": clip.start - first, "end": clip.end - first, "in": clip.start, "out": clip.end})
@@ -100,7 +101,7 @@ class _Writer:
     def _describe_file(self, file: Element) -> None:
         _fill(file, {"name": self._media.name, "pathurl": self._media.url})
         self._add_rate(file)
-        _fill(file, {"duration": self._clips[-1].end})
+        _fill(file, {"duration": self._media.frames})
         self._add_timecode(file, 0)
         media = SubElement(file, "media")
         self._add_picture(SubElement(media, "video"))
@@ -120,7 +121,7 @@ class _Writer:
         _fill(timecode, {"string": counter.label(frame), "frame": counter.origin + frame, "displayformat": labels})
 
     def _add_picture(self, parent: Element) -> None:
-        width, height, aspect = self._info.width, self._info.height, self._media.sample_aspect
+        (width, height), aspect = self._media.size, self._media.sample_aspect
         picture = _add(parent, "samplecharacteristics", width=width, height=height)
         self._add_rate(picture)
         if aspect == 1:
@@ -129,6 +130,7 @@ class _Writer:
             _fill(picture, {"pixelaspectratio": _HD_PIXEL_NAMES[width, height]})
         elif width in (704, 720) and height in _SD_PIXEL_NAMES:
             _fill(picture, {"anamorphic": width * aspect / height > _WIDE, "pixelaspectratio": _SD_PIXEL_NAMES[height]})
+        _fill(picture, {"fielddominance": _FIELD_DOMINANCE[self._media.field_order]})
 
     def _add_sound(self, parent: Element) -> None:
-        _add(parent, "samplecharacteristics", depth=16, samplerate=self._media.sounds[0].sample_rate)
+        _add(parent, "samplecharacteristics", depth=16, samplerate=self._media.audio[0].sample_rate)

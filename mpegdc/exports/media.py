@@ -2,55 +2,78 @@
 
 import os
 from collections.abc import Iterator
-from contextlib import closing, suppress
+from contextlib import suppress
 from fractions import Fraction
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from mpegdc.errors import Error
 from mpegdc.files.safe_text import printable
 from mpegdc.files.text_input import as_file_name, as_text
 from mpegdc.results.analysis import Analysis
 
-
-class Sound(NamedTuple):
-    channels: int
-    sample_rate: int
+if TYPE_CHECKING:
+    from mpegdc.readers.display import FieldOrder
+    from mpegdc.readers.summary import AudioTrack, Summary
 
 
 class Media(NamedTuple):
-    """`sounds` has an entry for each audio stream. A file that cannot be read has none, and square pixels.
+    """The linked file. One that cannot be read is taken to have no audio, square pixels and only the analysed frames.
 
-    `average_rate` is FFmpeg's estimate from the first timestamps, if there are any.
+    Attributes:
+        size: Of the upright picture, and so is `sample_aspect`.
+        frames: The whole file's length, at the timeline's rate.
     """
 
     name: str
     url: str
-    sample_aspect: Fraction = Fraction(1)
-    sounds: tuple[Sound, ...] = ()
-    average_rate: Fraction | None = None
+    size: tuple[int, int]
+    sample_aspect: Fraction
+    field_order: "FieldOrder"
+    audio: "tuple[AudioTrack, ...]"
+    frames: int
 
 
-def media_of(analysis: Analysis) -> Media:
-    path = as_file_name(analysis.source)
-    media = Media(printable(as_text(Path(path).name)), Path(path).absolute().as_uri())
-    if not os.path.isfile(path):
-        return media
+def media_of(analysis: Analysis, frames: int) -> Media:
+    """Describes the file of a timeline that reaches to this frame."""
+    path, info = _path_of(analysis), analysis.info
+    name, url = printable(as_text(Path(path).name)), Path(path).absolute().as_uri()
+    if not (summary := summary_of(analysis, with_length=True)):
+        return Media(name, url, (info.width, info.height), Fraction(1), None, (), frames)
+    whole = round((summary.seconds or 0) * info.frame_rate)
+    display = summary.display
+    # A stated length may be off by the last frame or two.
+    frames = whole if whole > frames + 2 else frames
+    return Media(name, url, display.upright_size, display.upright_aspect, summary.field_order, summary.audio, frames)
 
-    from mpegdc.readers.container import Container
-    from mpegdc.readers.source import Source
-    from mpegdc.readers.timestamps import Stamps
 
-    with suppress(Error), closing(Source(path)) as source, closing(Container(source, audio=True)) as container:
-        aspect = container.stream.sample_aspect_ratio or container.stream.codec_context.sample_aspect_ratio or 1
-        decoders = [stream.codec_context for stream in container.audio_streams]
-        rate = None if container.stamps is Stamps.NONE else container.stream.average_rate
-        return media._replace(
-            average_rate=Fraction(rate.numerator, rate.denominator) if rate else None,
-            sample_aspect=Fraction(aspect.numerator, aspect.denominator),
-            sounds=tuple(Sound(decoder.layout.nb_channels, decoder.sample_rate) for decoder in decoders),
-        )
-    return media
+def summary_of(analysis: Analysis, *, with_length: bool = False) -> "Summary | None":
+    from mpegdc.readers.summary import summarise
+
+    if os.path.isfile(path := _path_of(analysis)):
+        with suppress(Error):
+            return summarise(path, analysis.video_stream, with_length=with_length)
+    return None
+
+
+def lead_in(analysis: Analysis) -> Fraction | None:
+    """Returns the seconds of video before frame 0 that cannot be decoded; None if only the missing file could tell."""
+    from mpegdc.footage.locating import video_paths
+    from mpegdc.readers.video import lead_in_of
+
+    if analysis.info.start_offset <= 0:
+        return Fraction(0)
+    with suppress(Error):
+        return lead_in_of(video_paths(analysis), analysis.video_stream)
+    return None
+
+
+def _path_of(analysis: Analysis) -> str:
+    from mpegdc.footage.locating import video_paths
+
+    with suppress(Error):
+        return video_paths(analysis)[0]
+    return as_file_name(analysis.source)
 
 
 def doubts_of_parts(analysis: Analysis) -> Iterator[str]:
@@ -60,5 +83,5 @@ def doubts_of_parts(analysis: Analysis) -> Iterator[str]:
 
 def doubts_of_link(analysis: Analysis) -> Iterator[str]:
     yield from doubts_of_parts(analysis)
-    if not os.path.isfile(as_file_name(analysis.source)):
+    if not os.path.isfile(_path_of(analysis)):
         yield f"the timeline links to {analysis.source}, which is not a file here, and so it has no sound"

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from dataclasses import asdict
 from typing import Any
 
-from mpegdc.exports.editing import chapter_titles, clips, describe
+from mpegdc.exports.editing import chapter_titles, clips, describe, with_timecode
 from mpegdc.exports.media import doubts_of_link, media_of
 from mpegdc.results.analysis import Analysis
-from mpegdc.results.timecode import Counter, with_timecode
+from mpegdc.results.timecode import Counter
 from mpegdc.results.transitions import Transition
 
 Node = dict[str, Any]
@@ -24,13 +24,13 @@ def render(analysis: Analysis, *, timecode: str | None = None) -> str:
     def time_range(start: int, end: int) -> Node:
         return _node("TimeRange.1", start_time=time(origin + start), duration=time(end - start))
 
-    media = media_of(analysis)
     placed = clips(analysis)
+    media = media_of(analysis, placed[-1].end)
     reference = _node(
         "ExternalReference.1",
         name=media.name,
         target_url=media.url,
-        available_range=time_range(0, placed[-1].end),
+        available_range=time_range(0, media.frames),
     )
     children, shots = [], []
     for title, clip in zip(chapter_titles(analysis), placed, strict=True):
@@ -49,7 +49,7 @@ def render(analysis: Analysis, *, timecode: str | None = None) -> str:
         shots.append(_node("Clip.1", name=title, source_range=source_range, media_reference=reference))
         children.append(shots[-1] | {"metadata": found})
     tracks = [_node("Track.1", name="V1", kind="Video", children=children)]
-    if media.sounds:
+    if media.audio:
         tracks.append(_node("Track.1", name="A1", kind="Audio", children=shots))
     timeline = _node(
         "Timeline.1",

@@ -1,13 +1,15 @@
 """PySceneDetect's scene list. It counts frames from 1, and includes a scene's last.
 
-It takes a frame's number for its time multiplied by a constant rate.
+It takes a frame's number for its time multiplied by a constant rate, and counts time from the video's first timestamp,
+even if the first pictures cannot be decoded.
 """
 
 from collections.abc import Iterator
 from dataclasses import replace
+from fractions import Fraction
 
 from mpegdc.exports.editing import clips
-from mpegdc.exports.media import media_of
+from mpegdc.exports.media import lead_in, summary_of
 from mpegdc.files.safe_text import clock
 from mpegdc.results.analysis import Analysis
 
@@ -18,19 +20,23 @@ _HEADER = (
 
 
 def render(analysis: Analysis) -> str:
-    if _durations_vary(analysis) and (rate := media_of(analysis).average_rate):
+    if _durations_vary(analysis) and (summary := summary_of(analysis)) and (rate := summary.average_rate):
         # The rate that its reader, OpenCV, sees. Under soft telecine that is neither the film's nor the video's.
         analysis = replace(analysis, info=replace(analysis.info, frame_rate=rate))
-    lines = [_HEADER]
+    lines, lead = [_HEADER], lead_in(analysis) or Fraction(0)
+    lead_frames = round(lead * analysis.info.frame_rate)
     for number, (shot, clip) in enumerate(zip(analysis.shots, clips(analysis), strict=True), 1):
-        length = (clip.end - clip.start, shot.end_time - shot.start_time)
-        groups = ((clip.start + 1, shot.start_time), (clip.end, shot.end_time), length)
+        start = (lead_frames + clip.start + 1, lead + shot.start_time)
+        end = (lead_frames + clip.end, lead + shot.end_time)
+        groups = (start, end, (clip.end - clip.start, shot.end_time - shot.start_time))
         cells = (f"{frames},{clock(seconds)},{float(round(seconds, 3)):.3f}" for frames, seconds in groups)
         lines.append(",".join([str(number), *cells]))
     return "\n".join(lines) + "\n"
 
 
 def doubts(analysis: Analysis, _text: str) -> Iterator[str]:
+    if lead_in(analysis) is None:
+        yield f"{analysis.source} is not here; if it starts in mid-group, PySceneDetect will load every scene too early"
     if _durations_vary(analysis):
         yield (
             "the frames' durations vary, so the list's frame numbers are times at the rate that PySceneDetect sees by "

@@ -10,6 +10,7 @@ from fractions import Fraction
 
 from mpegdc.files.safe_text import clock
 from mpegdc.results.analysis import Analysis
+from mpegdc.results.video_info import on_players_clock
 
 # To what these containers round their timestamps. The timeline holds the frame rate's exact times instead.
 _STAMPS_PER_SECOND = {"matroska,webm": 1000, "flv": 1000, "mpegts": 90000, "mpeg": 90000}
@@ -23,7 +24,7 @@ def seek_time(analysis: Analysis, frame: int) -> Fraction:
     stamps = _STAMPS_PER_SECOND.get(analysis.info.container)
     if stamps and stamps % time.denominator and analysis.timeline.time_base > _FINE_TICK:
         time = Fraction(math.floor(time * stamps + Fraction(1, 2)), stamps)
-    return analysis.info.start_offset + time
+    return on_players_clock(analysis.info, time)
 
 
 def clock_for(times: Iterable[Fraction]) -> Callable[[Fraction], str]:

@@ -4,10 +4,13 @@ import csv
 import io
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from itertools import islice
+from typing import NamedTuple
 
 Rows = Iterator[tuple[int, list[str]]]
 
+DELIMITERS = ",;\t|"
 LINES_BEFORE_HEADER = 50
 # A row may begin with a colour, such as #000000.
 _COMMENT = re.compile(r"\s*#(?![0-9a-fA-F]{6}[,;\t|])")
@@ -28,6 +31,25 @@ def rows_of(text: str, delimiter: str) -> Rows:
             cells.pop()
         if cells:
             yield reader.line_num, cells
+
+
+class Header(NamedTuple):
+    """The line that names a table's columns. `headings` are as `plain_words` spells them, and `rows` come after it."""
+
+    delimiter: str
+    line: int
+    headings: list[str]
+    rows: Rows
+
+
+def find_header(text: str, is_header: Callable[[list[str]], object], delimiters: str = DELIMITERS) -> Header | None:
+    """Returns the first of the opening lines whose headings pass a test, with whichever delimiter makes them do so."""
+    for delimiter in delimiters:
+        rows = rows_of(text, delimiter)
+        for line, cells in islice(rows, LINES_BEFORE_HEADER):
+            if is_header(headings := [plain_words(cell) for cell in cells]):
+                return Header(delimiter, line, headings, rows)
+    return None
 
 
 def plain_words(text: str) -> str:

@@ -1,1 +1,1 @@
-"""Real pictures and sound, found by our frame numbers: for thumbnails, filmstrips and split files."""
+"""Real pictures and audio, found by the frame map: for thumbnails, filmstrips and clips."""

@@ -5,10 +5,11 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import av
-from av.filter import Graph
+
+from mpegdc.readers.display import UNSPECIFIED
+from mpegdc.readers.side_data import filter_graph
 
 _KEPT_GRAPHS = 8
-_UNSPECIFIED = 2
 _BT601 = 6
 _LIMITED, _FULL = 1, 2
 # The matrices that FFmpeg converts, by their numbers in ITU-T H.273.
@@ -28,7 +29,7 @@ class Colours(NamedTuple):
         """For an RGB frame, those into which it is converted."""
         if frame.format.is_rgb or frame.format.has_palette:
             return cls(_BT601, _LIMITED)
-        matrix = frame.colorspace if frame.colorspace in _MATRICES else _UNSPECIFIED
+        matrix = frame.colorspace if frame.colorspace in _MATRICES else UNSPECIFIED
         return cls(matrix, _FULL if frame.format.name.startswith("yuvj") else frame.color_range)
 
     def options(self, side: str) -> str:
@@ -47,7 +48,7 @@ class Converter:
     """
 
     def __init__(self) -> None:
-        self._graph = lru_cache(maxsize=_KEPT_GRAPHS)(_graph)
+        self._graph = lru_cache(maxsize=_KEPT_GRAPHS)(filter_graph)
 
     def __call__(
         self,
@@ -66,7 +67,7 @@ class Converter:
         # PyAV 16 can neither read nor change these tags, so a filter clears them in case they are reserved.
         untagging = () if hasattr(frame, "color_trc") else ("setparams=color_primaries=unknown:color_trc=unknown",)
         filters = (*untagging, f"scale={':'.join(options)}", f"format={pixel_format}", *then)
-        drop_reserved_tags(frame)
+        _drop_reserved_tags(frame)
         tags = frame.colorspace, frame.color_range
         graph = self._graph(frame.width, frame.height, frame.format.name, tags, filters)
         graph.push(frame)
@@ -75,20 +76,14 @@ class Converter:
         return result
 
 
-def drop_reserved_tags(frame: av.VideoFrame) -> None:
+def known_tag(name: str, value: int) -> int:
+    """Returns the value of "color_primaries" or "color_trc", or the one for unspecified if it is reserved."""
+    return value if value in _KNOWN_TAGS[name] else UNSPECIFIED
+
+
+def _drop_reserved_tags(frame: av.VideoFrame) -> None:
     if not frame.format.is_rgb and frame.colorspace not in _MATRICES:
-        frame.colorspace = _UNSPECIFIED
-    for tag, known in _KNOWN_TAGS.items():
-        if getattr(frame, tag, _UNSPECIFIED) not in (_UNSPECIFIED, *known):
-            setattr(frame, tag, _UNSPECIFIED)
-
-
-def _graph(width: int, height: int, pixel_format: str, tags: tuple[int, int], filters: tuple[str, ...]) -> Graph:
-    graph = Graph()
-    source = f"video_size={width}x{height}:pix_fmt={pixel_format}:time_base=1/90000:pixel_aspect=1/1"
-    nodes = [graph.add("buffer", f"{source}:colorspace={tags[0]}:range={tags[1]}")]
-    for step in filters:
-        name, _, options = step.partition("=")
-        nodes.append(graph.add(name, options or None))
-    graph.link_nodes(*nodes, graph.add("buffersink")).configure()
-    return graph
+        frame.colorspace = UNSPECIFIED
+    for name in _KNOWN_TAGS:
+        if hasattr(frame, name):
+            setattr(frame, name, known_tag(name, getattr(frame, name)))

@@ -8,11 +8,10 @@ from numpy.typing import NDArray
 
 from mpegdc.features.grid import resample
 from mpegdc.footage.filters import Converter
-from mpegdc.footage.frames import Footage
-from mpegdc.pipeline import count_frames
+from mpegdc.footage.frames import Footage, VideoFootage
+from mpegdc.readers.timing.frame_map import FrameMap
 from mpegdc.results.analysis import Analysis
 from mpegdc.results.fingerprint import SAMPLE_SHAPE, Sample
-from mpegdc.settings import Settings
 
 Floats = NDArray[np.float64]
 
@@ -25,13 +24,16 @@ _FLAT_VARIANCE = 9
 # A change of so many levels, as a root mean square, is no drift or noise, and must be in the copy too.
 _CLEAR_CHANGE_LEVELS = 12
 _LEAST_CHANGE_CORRELATION, _LEAST_CHANGE_RATIO = 0.6, 0.25
-_RATE_TOLERANCE = 0.0005
+_LEAST_DISTINCT_SIZES = 6
+_RATE_TOLERANCE, _TIME_TOLERANCE_FRAMES = 0.0005, 0.1
 
 
 def why_another_video(analysis: Analysis, footage: Footage) -> str | None:
     """Returns why this is not the result's video, or None if it may be."""
     if not analysis.fingerprint:
         return _why_by_length(analysis, footage)
+    if isinstance(footage, VideoFootage) and _is_same_stream(analysis.fingerprint, footage.map):
+        return None
     decoded = _decoded(footage, analysis.fingerprint)
     stored = np.array([[list(sample.before), list(sample.after)] for sample in analysis.fingerprint], float)
     if any(_are_alike(stored, seen.reshape(stored.shape)) for seen in _framings(decoded)):
@@ -39,17 +41,29 @@ def why_another_video(analysis: Analysis, footage: Footage) -> str | None:
     return "its pictures are not those that were analysed, or not at the same frame numbers"
 
 
+def _is_same_stream(samples: Sequence[Sample], frame_map: FrameMap) -> bool:
+    """Returns whether the frames have the very same sizes. That proves nothing in a codec whose sizes hardly vary."""
+    sizes = [sample.bits for sample in samples]
+    own = [frame_map.bits[sample.frame] for sample in samples if sample.frame < len(frame_map.bits)]
+    return own == sizes and len(set(sizes)) >= _LEAST_DISTINCT_SIZES
+
+
 def _why_by_length(analysis: Analysis, footage: Footage) -> str | None:
-    is_images = footage.codec == analysis.info.codec and analysis.info.container == "image2"
-    if is_images:
-        return None
-    whole = count_frames(footage.paths, Settings(video_stream=footage.video_stream))
-    rate, own_rate = whole.info.frame_rate, analysis.info.frame_rate
-    if abs(rate / own_rate - 1) > _RATE_TOLERANCE:
+    rate, own_rate, frames = footage.info.frame_rate, analysis.info.frame_rate, footage.length
+    # A rate that no header states was once taken for 25 fps, so the times count too.
+    is_as_long = (
+        abs(footage.time(analysis.end - 1) - analysis.timeline.time(analysis.end - 1)) * rate < _TIME_TOLERANCE_FRAMES
+    )
+    if abs(rate / own_rate - 1) > _RATE_TOLERANCE and not is_as_long:
         return f"it has {float(rate):.5g} fps, and the result {float(own_rate):.5g}"
-    has_same_name = os.path.basename(footage.path) == os.path.basename(analysis.source)
-    if whole.end > analysis.end and not (has_same_name or analysis.start):
-        return f"it has {whole.end} frames, and the result {analysis.end}"
+    if frames <= analysis.end:
+        return None
+    if not analysis.start and os.path.basename(footage.path) != os.path.basename(analysis.source):
+        return f"it is longer than the result's {analysis.end} frames"
+    if not analysis.start:  # Such a result does not say whether it was made with --end.
+        footage.doubt(
+            f"is longer than the result's {analysis.end} frames; unless --end made it so, it is another video"
+        )
     return None
 
 
@@ -57,7 +71,10 @@ def _decoded(footage: Footage, samples: Sequence[Sample]) -> NDArray[np.uint8]:
     """Returns the luma of each sample's two frames, in one small size."""
     convert, size = Converter(), (_DECODED_SIDE, _DECODED_SIDE)
     numbers = [number for sample in samples for number in (sample.frame - 1, sample.frame)]
-    luma = {number: convert(frame, size, "yuv444p", None).to_ndarray()[0] for number, frame in footage.frames(numbers)}
+    luma = {
+        number: convert(frame, size, "yuv444p", None).to_ndarray()[0]
+        for number, frame in footage.frames(numbers, are_shown=False)
+    }
     return np.array([luma[number] for number in numbers], np.uint8)
 
 

@@ -11,8 +11,9 @@ from mpegdc.errors import FileError, OptionError, ResultWarning
 from mpegdc.files.output import PathName, check_output
 from mpegdc.files.safe_text import FORBIDDEN_IN_NAMES, clock, counted, printable, some_names
 from mpegdc.files.text_input import as_file_name, as_text
-from mpegdc.readers.image_names import ImageNames, is_pattern, stem_of
+from mpegdc.readers.sources.image_names import ImageNames, is_pattern, stem_of
 from mpegdc.results.analysis import Analysis, Shot
+from mpegdc.results.video_info import on_players_clock
 
 _FIELD = re.compile(r"\{(\w+)(?::0([1-9])d?)?\}")
 _SHOT_FIELDS = ("shot", "frame", "time")
@@ -108,7 +109,7 @@ class NameTemplate:
 
 
 def _values(analysis: Analysis, stem: str, number: int, shot: Shot, picture: int) -> dict[str, str]:
-    time = clock(analysis.info.start_offset + shot.start_time).replace(":", "-")
+    time = clock(on_players_clock(analysis.info, shot.start_time)).replace(":", "-")
     return {
         "video": as_text(stem),
         "shot": str(number),

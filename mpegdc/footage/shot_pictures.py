@@ -7,7 +7,6 @@ from typing import Literal
 
 from mpegdc.errors import OptionError
 from mpegdc.files.output import PathName, binary_output
-from mpegdc.footage.display import PixelShapes
 from mpegdc.footage.frames import Footage
 from mpegdc.footage.locating import VideoPaths, footage_of, inputs_of, video_paths
 from mpegdc.footage.naming import NameTemplate
@@ -96,6 +95,7 @@ def thumbnails(
             file.write(ENCODERS[format](stills, rgb))
         if progress:
             progress(done, done / len(paths))
+    footage.warn()
     template.warn_of_leftovers(analysis, folder, paths)
     return paths
 
@@ -118,12 +118,14 @@ def _pictures(
 ) -> Iterator[tuple[Shot, list[Rgb]]]:
     frames = _rgb_frames(footage, [number for shot in shots for number in _chosen_frames(shot, count)], width, height)
     for shot in shots:
-        yield shot, [next(frames) for _ in range(count)]
+        of_shot = [next(frames) for _ in range(count)]
+        footage.warn()
+        yield shot, of_shot
 
 
 def _rgb_frames(footage: Footage, numbers: Sequence[int], width: int | None, height: int | None) -> Iterator[Rgb]:
     """An array for each of these ascending numbers. A short shot gives the same frame several times."""
-    stills, shapes, repeats = Stills(), PixelShapes(footage), Counter(numbers)
+    stills, repeats = Stills(), Counter(numbers)
     for number, frame in footage.frames(repeats):
-        rgb = stills.rgb(frame, shapes.of(frame), width=width, height=height)
+        rgb = stills.rgb(frame, footage.displays.of(frame), width=width, height=height)
         yield from [rgb, *(rgb.copy() for _ in range(repeats[number] - 1))]

@@ -1,15 +1,20 @@
 """`split`: a video file for each shot."""
 
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from functools import partial
 from pathlib import Path
 from typing import Literal
 
 from mpegdc.errors import OptionError
 from mpegdc.files.output import PathName, atomic_path
+from mpegdc.footage.copying import container_for_copy, copy_shots
+from mpegdc.footage.encoding import container_for_encoding, encode_shots
+from mpegdc.footage.frames import VideoFootage
 from mpegdc.footage.locating import VideoPaths, footage_of, inputs_of, video_paths
+from mpegdc.footage.muxing import MUXERS
 from mpegdc.footage.naming import NameTemplate
-from mpegdc.footage.splitting import MUXERS, container_for_copy, copy_shots, encode_shots
+from mpegdc.footage.tracks import tracks_of
 from mpegdc.limits import check_whole_number
 from mpegdc.results.analysis import Analysis
 
@@ -42,7 +47,7 @@ def split(
         folder: It is made if need be. Files of the same names in it are replaced.
         copy: Do not encode again. That is fast and lossless, but a file then begins at a key frame.
         pure: Leave out the frames of dissolves, fades and wipes.
-        container: The default is the first that can hold the video.
+        container: The default is the one that suits the codecs.
         crf: x264's quality, from 0, the best, to 51. The default is 18.
         preset: x264's effort. The default is "veryfast".
         name: A file's name without its extension. The fields are {video}, {shot}, and the shot's first {frame} and
@@ -63,18 +68,28 @@ def split(
     template = NameTemplate(name, CONTAINERS)
     inputs = inputs_of(analysis, video := video_paths(analysis, video))
     footage = footage_of(analysis, video, video_stream=video_stream, threads=threads, force=force)
-    choices = [container] if container else CONTAINERS
-    chosen = container_for_copy(footage, choices) if copy else choices[0]
-    paths = [path for (path,) in template.paths(analysis, folder, chosen, inputs)]
     shots = [range(shot.pure_start, shot.pure_end) if pure else range(shot.start, shot.end) for shot in analysis.shots]
+
+    def opener(place: int) -> AbstractContextManager[str]:
+        return atomic_path(paths[place], inputs=inputs, media=True)
 
     def reached(frame: int) -> None:
         if progress:
             progress(done := frame + 1 - analysis.start, done / analysis.frames)
 
-    encode = partial(encode_shots, crf=DEFAULT_CRF if crf is None else crf, preset=preset or DEFAULT_PRESET)
-    write = copy_shots if copy else encode
-    write(footage, shots, lambda place: atomic_path(paths[place], inputs=inputs, media=True), reached, container=chosen)
+    with tracks_of(footage) as tracks:
+        if not copy:
+            chosen = container or container_for_encoding(tracks)
+            quality = DEFAULT_CRF if crf is None else crf
+            write = partial(encode_shots, footage, crf=quality, preset=preset or DEFAULT_PRESET)
+        elif isinstance(footage, VideoFootage):
+            chosen = container_for_copy(footage, tracks, container)
+            write = partial(copy_shots, footage, must_be_exact=pure)
+        else:
+            raise OptionError(f"{footage.path}: numbered images cannot be copied into a video, only encoded")
+        paths = [path for (path,) in template.paths(analysis, folder, chosen, inputs)]
+        write(tracks, shots, opener, reached, container=chosen)
+    footage.warn()
     template.warn_of_leftovers(analysis, folder, paths)
     return paths
 

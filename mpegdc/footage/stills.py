@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mpegdc.errors import FormatError
-from mpegdc.footage.display import Orientation
 from mpegdc.footage.filters import JPEG_COLOURS, Converter
+from mpegdc.footage.tone_mapping import HDR_TRANSFERS, tone_mapped
+from mpegdc.readers.display import Display
 
 Rgb = NDArray[np.uint8]
 
@@ -20,17 +21,21 @@ class Stills:
         self._convert = Converter()
 
     def rgb(
-        self, frame: av.VideoFrame, sample_aspect: Fraction, *, width: int | None = None, height: int | None = None
+        self, frame: av.VideoFrame, display: Display, *, width: int | None = None, height: int | None = None
     ) -> Rgb:
-        """The picture as a player shows it, upright and with square pixels, scaled to fit what is given of a size."""
-        upright = self._upright(frame, sample_aspect, (width, height), "rgb24")
-        return np.array(upright.to_ndarray(), np.uint8, order="C")
+        """Returns the picture as a player shows it on an ordinary screen, scaled to fit what is given of a size."""
+        if display.transfer in HDR_TRANSFERS:
+            coded = self._upright(frame, display, (width, height), "rgb48le").to_ndarray()
+            return tone_mapped(np.asarray(coded, np.uint16), display.transfer, display.primaries)
+        return np.array(self._upright(frame, display, (width, height), "rgb24").to_ndarray(), np.uint8, order="C")
 
     def jpeg_of_frame(
-        self, frame: av.VideoFrame, sample_aspect: Fraction, size: tuple[int, int] | None, quantiser: int
+        self, frame: av.VideoFrame, display: Display, size: tuple[int | None, int | None], quantiser: int
     ) -> bytes:
-        """As `rgb` and then `jpeg`, but several times as fast."""
-        upright = self._upright(frame, sample_aspect, size or (None, None), "yuvj420p")
+        """Does as `rgb` and then `jpeg`, but several times as fast where there is no tone mapping."""
+        if display.transfer in HDR_TRANSFERS:
+            return self.jpeg(self.rgb(frame, display, width=size[0], height=size[1]), quantiser)
+        upright = self._upright(frame, display, size, "yuvj420p")
         return _encode_frame(upright, "mjpeg", {"qmin": str(quantiser), "qmax": str(quantiser)})
 
     def jpeg(self, rgb: Rgb, quantiser: int = 2, *, full_chroma: bool = False) -> bytes:
@@ -48,14 +53,14 @@ class Stills:
         return self._encode(rgb, "libwebp", "bgra", {"quality": "90"})
 
     def _upright(
-        self, frame: av.VideoFrame, sample_aspect: Fraction, size: tuple[int | None, int | None], pixel_format: str
+        self, frame: av.VideoFrame, display: Display, size: tuple[int | None, int | None], pixel_format: str
     ) -> av.VideoFrame:
-        orientation = Orientation.of(frame)
-        shown = (float(frame.width * sample_aspect), float(frame.height))
-        wanted = size[::-1] if orientation.swaps_axes else size
+        orientation = display.orientation
+        shown = (float(frame.width * display.sample_aspect), float(frame.height))
+        wanted = size[::-1] if orientation.transposed else size
         scale = min((most / length for most, length in zip(wanted, shown, strict=True) if most), default=1)
         columns, rows = (max(1, round(length * scale)) for length in shown)
-        colours = None if pixel_format == "rgb24" else JPEG_COLOURS
+        colours = None if pixel_format.startswith("rgb") else JPEG_COLOURS
         return self._convert(frame, (columns, rows), pixel_format, colours, orientation.filters)
 
     def _encode(self, rgb: Rgb, codec: str, pixel_format: str, options: dict[str, str]) -> bytes:
@@ -64,6 +69,13 @@ class Stills:
             colours = JPEG_COLOURS if codec == "mjpeg" else None
             frame = self._convert(frame, (frame.width, frame.height), pixel_format, colours)
         return _encode_frame(frame, codec, options)
+
+
+def as_sdr(rgb: Rgb, display: Display | None) -> Rgb:
+    """Returns a picture that was made of a video's DC images, tone-mapped if that video is HDR."""
+    if display is None or display.transfer not in HDR_TRANSFERS:
+        return rgb
+    return tone_mapped(rgb.astype(np.uint16) * np.uint16(257), display.transfer, display.primaries)
 
 
 def _encode_frame(frame: av.VideoFrame, codec: str, options: dict[str, str]) -> bytes:

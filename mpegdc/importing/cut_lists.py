@@ -9,6 +9,7 @@ from typing import Any, cast
 
 from mpegdc.errors import FormatError, OptionError
 from mpegdc.evaluation.labels import KIND_BY_SPELLING
+from mpegdc.exports.media import lead_in
 from mpegdc.files.safe_text import some_names
 from mpegdc.files.spreadsheets import plain_words
 from mpegdc.importing.table import Row, read_table
@@ -42,6 +43,7 @@ class CutList:
             )
         self._headings, self._rows = table
         self._stale_times: list[str] = []
+        self._lead = Fraction(0)  # What the list's times read at frame 0.
         self.warnings: list[str] = []
 
     def transitions(self, video: Analysis) -> list[Transition]:
@@ -69,10 +71,10 @@ class CutList:
         number, timeline = row.frame(heading), self._video.timeline
         if number is None:
             seconds = row.seconds(time_heading)
-            return None if seconds is None else timeline.nearest_frame(seconds)
+            return None if seconds is None else timeline.nearest_frame(seconds - self._lead)
         frame = number - first
         is_inside = 0 <= frame < timeline.frames
-        if is_inside and row.differs_from(time_heading, timeline.time(frame), self._half_a_frame):
+        if is_inside and row.differs_from(time_heading, self._lead + timeline.time(frame), self._half_a_frame):
             self._stale_times += [] if row.line in self._stale_times[-1:] else [row.line]
         return frame
 
@@ -112,6 +114,14 @@ class CutList:
     def _between_scenes(self) -> Iterator[Transition]:
         # Its frames count from 1, but from 0 in its early releases.
         first = 0 if any(row.frame("start frame") == 0 for row in self._rows) else 1
+        # Since 0.7, it counts the pictures that a recording which starts in mid-group cannot show.
+        lead = lead_in(self._video) or Fraction(0)
+        lead_frames = round(lead * self._video.info.frame_rate)
+        if (
+            all((row.frame("start frame") or lead_frames + first) >= lead_frames + first for row in self._rows)
+            and first
+        ):
+            self._lead, first = lead, first + lead_frames
         time = "start time (seconds)" if "start time (seconds)" in self._headings else "start timecode"
         if time in self._headings and self._durations_vary():
             self._warn("the frames' durations vary, so the list's times count, and its frame numbers do not")
@@ -119,7 +129,13 @@ class CutList:
             scenes = self._in_order(starts)
         else:
             scenes = self._in_order([(self._frame(row, "start frame", time, first=first), row) for row in self._rows])
-            self._check_ends([(start, row.frame("end frame"), row) for start, row in scenes])
+            shift = max(first - 1, 0)
+            # With OpenCV, the last scene's end leaves those pictures out all the same.
+            ends = [
+                end and (end if end == self._video.end else end - shift)
+                for end in (row.frame("end frame") for _, row in scenes)
+            ]
+            self._check_ends([(start, end, row) for (start, row), end in zip(scenes, ends, strict=True)])
         return (Transition("cut", start - 1, start) for start, _ in scenes if start)
 
     def _durations_vary(self) -> bool:

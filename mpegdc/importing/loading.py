@@ -11,7 +11,7 @@ from mpegdc.files.output import PathName, paths_of
 from mpegdc.files.safe_text import looks_like_json, printable
 from mpegdc.files.text_input import SPREADSHEET_EXTENSIONS, read_open_text, read_text
 from mpegdc.pipeline import Progress, count_frames
-from mpegdc.readers.image_names import is_pattern
+from mpegdc.readers.sources.image_names import is_pattern
 from mpegdc.results import saved
 from mpegdc.results.analysis import Analysis
 from mpegdc.results.frame_rates import RateLike
@@ -51,6 +51,7 @@ def load_with(
     progress: Progress | None = None,
     *,
     force: bool = False,
+    frame_map: bool = False,
 ) -> Analysis:
     """`load`, with all the options for reading the video."""
     own_path = os.fspath(path) if isinstance(path, str | os.PathLike) else None
@@ -68,7 +69,7 @@ def load_with(
     from mpegdc.importing.cut_lists import CutList
 
     cuts = CutList(name, text)
-    uncut = count_frames(video, settings, progress)
+    uncut = count_frames(video, settings, progress, frame_map=frame_map)
     transitions = cuts.transitions(uncut)
     warnings = [*uncut.warnings, *cuts.warnings]
     return replace(uncut, method="imported", transitions=transitions, warnings=warnings, loaded_from=own_path)
@@ -79,7 +80,7 @@ def _moved(analysis: Analysis, names: tuple[str, ...], threads: int | None, *, f
     if not force and all(os.path.isfile(name) or is_pattern(name) for name in names):
         from mpegdc.footage.locating import footage_of
 
-        footage_of(analysis, names, threads=threads)
+        footage_of(analysis, names, threads=threads).warn()
     return replace(analysis, source=names[0], parts=names if len(names) > 1 else ())
 
 

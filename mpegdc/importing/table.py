@@ -5,14 +5,12 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from itertools import islice
 from typing import NoReturn
 
 from mpegdc.errors import FormatError
 from mpegdc.evaluation.labels import KIND_BY_SPELLING
-from mpegdc.files.spreadsheets import LINES_BEFORE_HEADER, THREE_ZEROS, frame_number, plain_words, rows_of
+from mpegdc.files.spreadsheets import THREE_ZEROS, find_header, frame_number, plain_words
 
-_DELIMITERS = ",;\t|"
 # How R, pandas and databases write an empty cell.
 _NO_VALUE = ("na", "n/a", "<na>", "nan", "null", "none")
 _DECIMAL = re.compile(r"([0-9]{1,12}(?:\.[0-9]{0,30})?|\.[0-9]{1,30})([eE][+-]?[0-9]{1,2})? ?(%?)")
@@ -69,16 +67,12 @@ def read_table(file: str, text: str, signs: Sequence[set[str]]) -> tuple[set[str
     if "\0" in text:
         return None
     try:
-        for delimiter in _DELIMITERS:
-            rows = rows_of(text, delimiter)
-            for _, cells in islice(rows, LINES_BEFORE_HEADER):
-                headings = [plain_words(cell) for cell in cells]
-                if any(sign <= set(headings) for sign in signs):
-                    body = [_row(file, line, headings, cells) for line, cells in rows if _has_data(cells)]
-                    return set(headings), _without_three_decimals(body)
+        if not (header := find_header(text, lambda headings: any(sign <= set(headings) for sign in signs))):
+            return None
+        body = [_row(file, line, header.headings, cells) for line, cells in header.rows if _has_data(cells)]
     except csv.Error as error:
         raise FormatError(f"{file}: malformed CSV: {error}") from None
-    return None
+    return set(header.headings), _without_three_decimals(body)
 
 
 def _has_data(cells: list[str]) -> bool:

@@ -9,7 +9,8 @@ import numpy as np
 
 from mpegdc.readers.batch import Batch
 from mpegdc.readers.orientation import Orientation
-from mpegdc.readers.timestamps import Clock, Stamped, Start
+from mpegdc.readers.timing.clock import Clock, Stamped, Start
+from mpegdc.readers.timing.frame_map import Integers, PacketTable
 from mpegdc.results.video_info import VideoInfo
 
 MPEG_CODECS = ("mpeg1video", "mpeg2video")
@@ -25,15 +26,17 @@ FEW_FRAMES = 8
 
 
 class Needs(NamedTuple):
-    """What a job uses of video that is not MPEG-1/2. The decoder is spared the rest.
+    """What a job uses. The first two spare the decoder work on video that is not MPEG-1/2.
 
     Attributes:
         vectors: Without them, `Batch.motion` is zero and `Batch.macroblock_type` tells only of whole frames.
         exact_means: Without them, the decoder leaves out filters that hardly move the mean of a block.
+        frame_map: With it, the engine remembers where each frame is coded, which takes memory in step with the video.
     """
 
     vectors: bool = True
     exact_means: bool = True
+    frame_map: bool = False
 
 
 EVERYTHING = Needs()
@@ -92,6 +95,10 @@ class LossFinder(Protocol):
         """Seconds for which the last frame is shown, where the container says so."""
         ...
 
+    def losses_so_far(self, info: VideoInfo) -> list[str]:
+        """Returns the warnings that need not wait for the end."""
+        ...
+
     def losses(self, info: VideoInfo, frames: int, first_time: Fraction | None, end_time: Fraction | None) -> list[str]:
         """The warnings, given what the whole video gave: so many frames, between these seconds of its own clock."""
         ...
@@ -121,5 +128,9 @@ class Engine(Protocol):
         ...
 
     def orientation(self) -> Orientation: ...
+
+    def locate(self, places: Integers) -> tuple[Integers, PacketTable]:
+        """Returns the packet of each of these `Stamped.places`, and the table of packets, if `Needs.frame_map`."""
+        ...
 
     def close(self) -> None: ...

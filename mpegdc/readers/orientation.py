@@ -15,15 +15,23 @@ class Orientation(NamedTuple):
     mirrors_x: bool = False
     mirrors_y: bool = False
 
+    @property
+    def filters(self) -> list[str]:
+        """FFmpeg's filters that set the picture upright."""
+        steps = {"hflip": self.mirrors_x, "vflip": self.mirrors_y, "transpose": self.transposed}
+        return [name for name, is_needed in steps.items() if is_needed]
+
 
 UPRIGHT = Orientation()
 
 
 def orientation_of(frame: "av.VideoFrame") -> Orientation:
     """By the frame's display matrix, to the nearest right angle."""
-    from av.sidedata.sidedata import SideDataContainer, Type
+    from av.sidedata.sidedata import Type
 
-    matrix = SideDataContainer(frame).get(Type.DISPLAYMATRIX)  # type: ignore[call-arg]
+    from mpegdc.readers.side_data import side_data
+
+    matrix = side_data(frame).get(Type.DISPLAYMATRIX)
     if matrix is None:
         return UPRIGHT
     x_to_x, x_to_y, _, y_to_x, y_to_y = np.frombuffer(bytes(matrix), np.int32)[:5].tolist()

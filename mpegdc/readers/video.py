@@ -9,21 +9,26 @@ from mpegdc.errors import DamageError, Error, FormatError, OptionError
 from mpegdc.files.safe_text import printable
 from mpegdc.limits import check_whole_number
 from mpegdc.readers.batch import Batch, Splice
+from mpegdc.readers.containers.transport import choose_channel
 from mpegdc.readers.damage import DamageLog
-from mpegdc.readers.demuxers import Demuxer, PyAVDemuxer, plain_demuxer
 from mpegdc.readers.engine import EVERYTHING, MPEG_CODECS, BatchSize, Engine, Needs
-from mpegdc.readers.image_names import pattern_in
-from mpegdc.readers.native import NativeEngine, UnsupportedError
+from mpegdc.readers.frame_log import FrameLog
+from mpegdc.readers.native.demuxers import Demuxer, PyAVDemuxer, TransportDemuxer, plain_demuxer
+from mpegdc.readers.native.engine import NativeEngine, UnsupportedError
 from mpegdc.readers.orientation import Orientation
-from mpegdc.readers.parts import parts_left_out
-from mpegdc.readers.source import PathOrFile, Source
-from mpegdc.readers.timestamps import Stamped
-from mpegdc.readers.transport import transport_demuxer
+from mpegdc.readers.sources.image_names import pattern_in
+from mpegdc.readers.sources.parts import parts_left_out
+from mpegdc.readers.sources.source import PathOrFile, Source
+from mpegdc.readers.timing.clock import Stamped
+from mpegdc.readers.timing.frame_map import FrameMap
 from mpegdc.results.frame_rates import RateLike, parse_frame_rate
 from mpegdc.results.position_parsing import PositionLike, resolve_position
 from mpegdc.results.video_info import VideoInfo
 
 ENGINES = ("auto", "native", "pyav")
+# A frame may refer to one that is shown so much later.
+_MOST_FRAMES_AHEAD = 32
+_FARTHEST_FRAME = 1 << 60
 
 
 class Video:
@@ -38,7 +43,7 @@ class Video:
         time_base: Seconds per tick of `Batch.ticks`.
     """
 
-    def __init__(self, source: Source, engine: Engine, *, strict: bool) -> None:
+    def __init__(self, source: Source, engine: Engine, *, strict: bool, is_mapped: bool = False) -> None:
         self.name: str = source.name
         self.parts: tuple[str, ...] = source.paths if len(source.paths) > 1 else ()
         self.engine: str = engine.name
@@ -55,6 +60,8 @@ class Video:
         self._damage = DamageLog()
         self.lost: list[range] = self._damage.lost
         self._parts_left_out = parts_left_out(source.paths) if source.paths else []
+        self._told: set[str] = set()
+        self._frame_log = FrameLog() if is_mapped else None
         self._finished = self._closed = False
 
     @property
@@ -113,7 +120,10 @@ class Video:
         first, self._first = self._first, None
         if isinstance(first, Error):
             raise first
-        return first or next(self._batches, None)
+        frames = first or next(self._batches, None)
+        if frames and self._frame_log:
+            self._frame_log.add(frames)
+        return frames
 
     def _finish(self) -> None:
         self._finished = True
@@ -140,6 +150,50 @@ class Video:
         self.close()
 
 
+# What follows is for our own use. It stands outside the class, whose members are public.
+
+
+def lead_in_of(source: PathOrFile, video_stream: int | None) -> Fraction:
+    """Returns `Clock.lead_in`, which a recording has if it starts in mid-group."""
+    with open_video(source, "auto", 1, video_stream, False, 1) as video:
+        _ = video.info
+        return video._engine.clock.lead_in(video._engine.start)
+
+
+def damage_of(video: Video) -> DamageLog:
+    return video._damage
+
+
+def new_warnings(video: Video, *, last: bool = False) -> list[str]:
+    """Returns the warnings that have become certain since the last call; with `last`, all that are left."""
+    engine = video._engine
+    losses = video._losses or (engine.audit.losses_so_far(engine.info) if engine.audit else [])
+    untold = [each for each in (*video._parts_left_out, *engine.warnings) if each not in video._told]
+    untold += video._damage.new_warnings(None if last else video._frames)
+    untold += [each for each in losses if each not in video._told]
+    video._told.update(video._parts_left_out, engine.warnings, losses)
+    return untold
+
+
+def frame_map_of(video: Video, frames: int | None) -> FrameMap | None:
+    """Reads on past so many frames, or to the end, closes the video, and returns its map if one was asked for."""
+    if not (log := video._frame_log):
+        return None
+    info = video.info
+    while not video._closed and (frames is None or log.frames < frames + _MOST_FRAMES_AHEAD) and video._next():
+        pass
+    video.close()
+    return log.frame_map(video._engine, info)
+
+
+def skim_whole(video: Video, frames: int | None) -> bool:
+    """Lets a video that is still unread count so many frames without their pictures. Returns whether it can."""
+    from mpegdc.readers.decoded.engine import PyAVEngine
+
+    skim_before(video, _FARTHEST_FRAME)
+    return not isinstance(engine := video._engine, PyAVEngine) or engine.skim(frames)
+
+
 def skim_before(video: Video, start: PositionLike) -> None:
     """Lets a video that is still unread give meaningless images before `start`, and overlook damage there."""
     if isinstance(engine := video._engine, NativeEngine):
@@ -149,35 +203,40 @@ def skim_before(video: Video, start: PositionLike) -> None:
 def _open_container(
     source: Source, engine: str, threads: int | None, video_stream: int | None, batch_size: BatchSize, needs: Needs
 ) -> Engine:
-    from mpegdc.readers.container import Container
+    from mpegdc.readers.containers.container import Container
+    from mpegdc.readers.containers.programme import Programme
 
-    container = Container(source, video_stream=video_stream)
+    programme = Programme(source, video_stream)
     with ExitStack() as on_failure:
-        on_failure.callback(container.close)
-        if engine == "native" and container.codec not in MPEG_CODECS:
-            raise FormatError(f"{source.label}: the native engine reads only MPEG-1/2 video, not {container.codec}")
+        on_failure.callback(programme.close)
+        container = Container(programme, logs_packets=needs.frame_map)
+        if engine == "native" and programme.codec not in MPEG_CODECS:
+            raise FormatError(f"{source.label}: the native engine reads only MPEG-1/2 video, not {programme.codec}")
         opened: Engine
-        if engine != "pyav" and container.codec in MPEG_CODECS:
-            opened = NativeEngine(PyAVDemuxer(source, container), threads=threads, batch_size=batch_size)
+        if engine != "pyav" and programme.codec in MPEG_CODECS:
+            demuxer = PyAVDemuxer(container, keeps_entries=needs.frame_map)
+            opened = NativeEngine(demuxer, threads=threads, batch_size=batch_size)
         else:
-            from mpegdc.readers.pyav import PyAVEngine
+            from mpegdc.readers.decoded.engine import PyAVEngine
 
-            opened = PyAVEngine(container, source, threads=threads, batch_size=batch_size, needs=needs)
+            opened = PyAVEngine(container, threads=threads, batch_size=batch_size, needs=needs)
         on_failure.pop_all()
     return opened
 
 
-def _own_demuxer(source: Source, video_stream: int | None) -> Demuxer | None:
+def _own_demuxer(source: Source, video_stream: int | None, needs: Needs) -> Demuxer | None:
     """None if the file needs one of FFmpeg's. Then none of it has been used up."""
-    plain = plain_demuxer(source) if video_stream is None else None
-    return plain or transport_demuxer(source, video_stream)
+    if video_stream is None and (plain := plain_demuxer(source, keeps_entries=needs.frame_map)):
+        return plain
+    channel = choose_channel(source, video_stream)
+    return TransportDemuxer(source, channel, keeps_entries=needs.frame_map) if channel and channel.video.width else None
 
 
 def _open_engine(
     source: Source, engine: str, threads: int | None, video_stream: int | None, batch_size: BatchSize, needs: Needs
 ) -> Engine:
     try:
-        if engine != "pyav" and (demuxer := _own_demuxer(source, video_stream)):
+        if engine != "pyav" and (demuxer := _own_demuxer(source, video_stream, needs)):
             return NativeEngine(demuxer, threads=threads, batch_size=batch_size)
         return _open_container(source, engine, threads, video_stream, batch_size, needs)
     except UnsupportedError:
@@ -244,7 +303,8 @@ def open_video(
             )
         if not opened.peek(1):
             raise FormatError(f"{opened.label}: is empty")
-        return Video(opened, _open_engine(opened, engine, threads, video_stream, batch_size, needs), strict=strict)
+        chosen = _open_engine(opened, engine, threads, video_stream, batch_size, needs)
+        return Video(opened, chosen, strict=strict, is_mapped=needs.frame_map)
     except BaseException:
         opened.close()
         raise
@@ -253,8 +313,8 @@ def open_video(
 def _open_images(
     pattern: str, rate: RateLike | None, engine: str, video_stream: int | None, strict: bool, batch_size: BatchSize
 ) -> Video:
-    from mpegdc.readers.given_frames import FrameSource, GivenFrames
-    from mpegdc.readers.images import Images
+    from mpegdc.readers.decoded.given_frames import FrameSource, GivenFrames
+    from mpegdc.readers.decoded.images import Images
 
     label, images = printable(pattern), Images(pattern)
     if rate is None:
@@ -278,8 +338,8 @@ def _open_images(
 
 def open_frames(frames: Iterable[object], rate: RateLike) -> Video:
     """A caller's arrays or PyAV frames as a video."""
-    from mpegdc.readers.frame_arrays import as_frames
-    from mpegdc.readers.given_frames import FrameSource, GivenFrames
+    from mpegdc.readers.decoded.frame_arrays import as_frames
+    from mpegdc.readers.decoded.given_frames import FrameSource, GivenFrames
 
     source = FrameSource("<frames>", len(frames) if isinstance(frames, Sized) else None)
     pictures = ((frame, False) for frame in as_frames(frames, source.label))

@@ -7,7 +7,6 @@ from functools import partial
 from typing import Any
 
 from mpegdc.evaluation import Labels, Matching, match
-from mpegdc.footage.display import PixelShapes
 from mpegdc.footage.frames import Footage
 from mpegdc.footage.stills import Stills
 from mpegdc.reporting.packing import base64, jpeg_within
@@ -125,9 +124,9 @@ def filmstrip_pictures(
     wanted.update(_storyboard_frames(footage.analysis)[: max(_MOST_PICTURES - len(wanted), 0)])
     width, height = _SHARP_SIZE if len(wanted) <= _FEW_PICTURES else _PLAIN_SIZE
     pictures: dict[int, str] = {}
-    room, stills, shapes = _PICTURES_BYTES, Stills(), PixelShapes(footage)
+    room, stills = _PICTURES_BYTES, Stills()
     for number, frame in footage.frames(wanted):
-        rgb = stills.rgb(frame, shapes.of(frame), width=width, height=height)
+        rgb = stills.rgb(frame, footage.displays.of(frame), width=width, height=height)
         share = room // (len(wanted) - len(pictures))
         jpeg = jpeg_within(share, partial(stills.jpeg, rgb))
         room -= len(jpeg)

@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mpegdc.features.grid import to_grid
-from mpegdc.footage.stills import Rgb, Stills
+from mpegdc.footage.stills import Rgb, Stills, as_sdr
 from mpegdc.readers.batch import Batch
+from mpegdc.readers.display import Display
 from mpegdc.reporting.packing import base64, rgb_of, vectors_of
 
 _MOST_FIELDS = 1536
@@ -55,7 +56,7 @@ class MotionFields:
     def _unit(self) -> float:
         return max(self._width / _SIF_WIDTH, 1) / 2
 
-    def packed(self) -> dict[str, Any]:
+    def packed(self, display: Display | None = None) -> dict[str, Any]:
         fields = [self._fields[slot] for slot in sorted(self._fields)]
         fields = [field for field in fields if field.merit] or fields
         rows, columns, _ = fields[0].vectors.shape
@@ -68,5 +69,5 @@ class MotionFields:
             "height": self._height,
             "unit": self._unit,
             "vectors": base64(b"".join(field.vectors.tobytes() for field in fields)),
-            "backdrops": [base64(stills.jpeg(field.backdrop, quantiser=5)) for field in fields],
+            "backdrops": [base64(stills.jpeg(as_sdr(field.backdrop, display), quantiser=5)) for field in fields],
         }

@@ -11,6 +11,7 @@ from typing import Any
 
 from mpegdc.evaluation import Matching
 from mpegdc.files.safe_text import printable
+from mpegdc.readers.display import Display
 from mpegdc.reporting.items import Item
 from mpegdc.reporting.motion import MotionFields
 from mpegdc.reporting.packing import base64
@@ -31,6 +32,7 @@ def render_page(
     pictures: Mapping[int, str],
     matching: Matching[Transition] | None,
     warnings: Sequence[str],
+    display: Display | None = None,
 ) -> str:
     data = {
         **timeline_data(analysis, warnings),
@@ -38,8 +40,8 @@ def render_page(
         "labelled": matching is not None,
         "items": [vars(item) for item in items],
         "curves": signals.curves(),
-        "images": signals.images(),
-        "motion": motion.packed(),
+        "images": signals.images(display),
+        "motion": motion.packed(display),
         "pictures": pictures,
     }
     return assemble_page("mpegdc.reporting", _SCRIPTS, source=analysis.source, data=data, allowed="img-src data:")

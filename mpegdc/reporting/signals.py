@@ -8,8 +8,9 @@ from numpy.typing import DTypeLike, NDArray
 
 from mpegdc.features.grid import GRID, Planes, resample, to_grid
 from mpegdc.features.lines import colour_bins, line_families, line_intersections, line_lengths, line_sums
-from mpegdc.footage.stills import Rgb, Stills
+from mpegdc.footage.stills import Rgb, Stills, as_sdr
 from mpegdc.readers.batch import Batch
+from mpegdc.readers.display import Display
 from mpegdc.reporting.packing import base64, jpeg_within, rgb_of, vectors_of
 
 _MOST_CURVE_COLUMNS = 1 << 18
@@ -104,10 +105,10 @@ class Signals:
             )
         return packed
 
-    def images(self) -> list[dict[str, Any]]:
+    def images(self, display: Display | None = None) -> list[dict[str, Any]]:
         stops = np.linspace(0, 255, len(_GLOW))
         glow = np.stack([np.interp(np.arange(256), stops, channel) for channel in _GLOW.T], axis=1).astype(np.uint8)
-        packed = [self._image(_COLOUR, self._colours.columns)]
+        packed = [self._image(_COLOUR, as_sdr(self._colours.columns, display))]
         for index, family in enumerate(() if self._is_brief else _FAMILIES):
             track = _Track(family.capitalize(), _FAMILY_HINT.format(family))
             packed.append(self._image(track, glow[self._changes.columns[:, index]]))

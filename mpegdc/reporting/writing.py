@@ -3,6 +3,7 @@
 import os
 import warnings
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from mpegdc.errors import FormatError, ResultWarning, WrongVideoError
@@ -12,7 +13,9 @@ from mpegdc.footage.frames import check_length
 from mpegdc.footage.locating import VideoPaths, footage_of, inputs_of, stream_of, video_paths
 from mpegdc.pipeline import Observer, Progress
 from mpegdc.readers import video as reader
-from mpegdc.readers.image_names import is_pattern
+from mpegdc.readers.engine import Needs
+from mpegdc.readers.mapping import engine_for
+from mpegdc.readers.sources.image_names import is_pattern
 from mpegdc.reporting.items import filmstrip_pictures, judge, list_items
 from mpegdc.reporting.motion import MotionFields
 from mpegdc.reporting.page import render_page
@@ -45,7 +48,7 @@ def report(
     paths = video_paths(analysis, video)
     page = Report(labels)
     page.check_output(path, inputs_of(analysis, paths))
-    observe_again(analysis, paths, page.observers, video_stream=video_stream, threads=threads)
+    analysis = observe_again(analysis, paths, page.observers, video_stream=video_stream, threads=threads)
     page.write(analysis, path, paths, force=force, video_stream=video_stream, threads=threads)
     return Path(path)
 
@@ -78,9 +81,12 @@ class Report:
         doubts = list(self._labels.warnings) if self._labels else []
         matching = judge(analysis, self._labels) if self._labels else None
         items = list_items(analysis, matching)
+        display = None
         try:
             footage = footage_of(analysis, video, video_stream=video_stream, threads=threads, force=force)
             pictures = filmstrip_pictures(footage, items, progress)
+            display = footage.displays.of(footage.first_frame())
+            doubts += footage.new_doubts()
         except WrongVideoError:
             raise
         except FormatError as error:  # FFmpeg decodes no D pictures, for one; the rest of the page is still of use.
@@ -94,6 +100,7 @@ class Report:
             pictures=pictures,
             matching=matching,
             warnings=[*analysis.warnings, *doubts],
+            display=display,
         )
         write_text(path, page, inputs=self._inputs)
         for doubt in doubts:
@@ -110,14 +117,12 @@ def observe_again(
     video_stream: int | None = None,
     strict: bool = False,
     progress: Progress | None = None,
-) -> None:
-    """Shows the analysed frames to the observers, since a result holds no signals."""
+) -> Analysis:
+    """Shows the analysed frames to the observers, since a result holds no signals. Returns it with its frame map."""
     start, end, frames = analysis.start, analysis.end, 0
     rate = analysis.info.frame_rate if is_pattern(video[0]) else None
-    stream = stream_of(analysis, video_stream)
-    with reader.open(
-        video, engine=engine, threads=threads, video_stream=stream, strict=strict, frame_rate=rate
-    ) as opened:
+    engine, stream = engine_for(analysis) if engine == "auto" else engine, stream_of(analysis, video_stream)
+    with reader.open_video(video, engine, threads, stream, strict, None, rate, Needs(frame_map=True)) as opened:
         for batch in opened:
             frames += len(batch)
             if frames > start:
@@ -126,5 +131,6 @@ def observe_again(
             if progress:
                 progress(frames, frames / end)
             if frames >= end:
-                return
-    check_length(video[0], frames, analysis)
+                break
+        check_length(video[0], frames, analysis)
+        return replace(analysis, frame_map=reader.frame_map_of(opened, end))

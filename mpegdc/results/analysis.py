@@ -83,11 +83,13 @@ class Analysis:
         transitions: In order, each with `pre` at or after the `post` of the one before.
         near_misses: Candidates whose confidence fell short of the threshold. They separate no shots.
         decisions: What a person has judged in `mpegdc review`; `transitions` has the outcome.
+        damage: The ranges of frames that hold damaged ones.
         lost: The stretches of frames that only stand in for lost ones, and that a decoder will not deliver.
         per_frame: If asked for, an array each of "picture_type", "bits", "motion_activity" and "spatial_complexity".
         timing: How long the analysis took; None in a loaded result.
         loaded_from: The file from which it was loaded, if any. The video is also looked for beside that.
         fingerprint: For internal use: a few tiny pictures by which its video is known again.
+        frame_map: For internal use: the reader's, if the video has just been read for a command that needs it.
         detected_checksum: For internal use: of the transitions as a detector found them, to tell a corrected result.
         stored_corrections: For internal use: a checksum of the corrections that it was last loaded or saved with.
     """
@@ -105,11 +107,13 @@ class Analysis:
     near_misses: list[Transition] = field(default_factory=list)
     decisions: list[Finding] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    damage: list[range] = field(default_factory=list)
     lost: list[range] = field(default_factory=list)
     per_frame: dict[str, NDArray[Any]] | None = field(default=None, compare=False, repr=False)
     timing: Timing | None = field(default=None, compare=False, repr=False)
     loaded_from: str | None = field(default=None, compare=False, repr=False)
     fingerprint: tuple[Sample, ...] = field(default=(), compare=False, repr=False)
+    frame_map: Any = field(default=None, compare=False, repr=False)
     detected_checksum: str = field(default="", compare=False, repr=False)
     stored_corrections: str | None = field(default=None, compare=False, repr=False)
 

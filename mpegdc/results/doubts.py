@@ -1,6 +1,5 @@
 """Where a result is most likely to be wrong."""
 
-import re
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -13,9 +12,6 @@ DOUBTFUL_BELOW = 0.97
 """A transition is doubtful if its confidence is under this."""
 NEAR_MISS_ABOVE = 0.1
 """A near miss is listed if its confidence is over this."""
-
-# Every release has saved damaged stretches as warnings of this form.
-_DAMAGE = re.compile(r"damage in frames? ([0-9]{1,9})(?:-([0-9]{1,9}))?")
 
 
 def queue_of_doubts(
@@ -31,7 +27,8 @@ def queue_of_doubts(
     flashes = _apart_from(known + near_misses, _around(lit, "flash", analysis))
     # A damaged stretch may hide more transitions than were found in it.
     judged_damage = [finding for finding in transitions + rejected if finding.subject == "damage"]
-    damage = _apart_from(judged_damage, _around(_damaged_stretches(analysis), "damage", analysis))
+    damaged = [(frames[0], frames[-1]) for frames in analysis.damage]
+    damage = _apart_from(judged_damage, _around(damaged, "damage", analysis))
     listed = [
         finding
         for finding in transitions + rejected
@@ -61,11 +58,6 @@ def _urgency(finding: Finding) -> tuple[float, bool, int]:
     elif finding.transition and finding.subject == "near-miss":
         chance = finding.transition.confidence
     return -chance, finding.subject == "flash", finding.pre
-
-
-def _damaged_stretches(analysis: Analysis) -> Iterator[tuple[int, int]]:
-    for match in filter(None, map(_DAMAGE.match, analysis.warnings)):
-        yield int(match[1]), int(match[2] or match[1])
 
 
 def _around(stretches: Iterable[tuple[int, int]], subject: Subject, analysis: Analysis) -> Iterator[Finding]:

@@ -2,39 +2,17 @@
 
 import math
 import re
-from dataclasses import dataclass
 from fractions import Fraction
 from numbers import Integral, Real
 
 from mpegdc.errors import OptionError
+from mpegdc.results.timecode import Timecode
 
 PositionLike = int | float | Fraction | str
 
 _FRAMES = r"(\d{1,15})f?"
 _SECONDS = r"(\d{1,15}\.?\d{0,30}|\.\d{1,30})s?"
 _CLOCK = r"(?:(\d{1,9}):(?=[0-5]?\d:))?(\d{1,9}):([0-5]?\d(?:\.\d{1,30})?)"
-SMPTE_TIMECODE = r"(\d\d):([0-5]\d):([0-5]\d)([:;])(\d{2,3})"
-
-
-@dataclass(frozen=True)
-class Timecode:
-    """SMPTE timecode from 00:00:00:00, which counts frames rather than time."""
-
-    minutes: int
-    seconds: int
-    frames: int
-    drop_frame: bool
-
-    def frame(self, frame_rate: Fraction) -> int:
-        nominal = max(1, round(frame_rate))
-        if self.frames >= nominal:
-            raise OptionError(f"a timecode's frames must be below {nominal} at {float(frame_rate):g} fps")
-        if self.drop_frame and nominal not in (30, 60):
-            raise OptionError(f"there is no drop-frame timecode at {float(frame_rate):g} fps: write ':' for ';'")
-        if self.drop_frame and self.minutes % 10 and self.seconds == 0 and self.frames < nominal // 15:
-            raise OptionError(f"drop-frame timecode skips this label: the minute begins at ;{nominal // 15:02}")
-        dropped = nominal // 15 * (self.minutes - self.minutes // 10) if self.drop_frame else 0
-        return (self.minutes * 60 + self.seconds) * nominal + self.frames - dropped
 
 
 def parse_position(value: PositionLike) -> int | Fraction | Timecode:
@@ -47,8 +25,8 @@ def parse_position(value: PositionLike) -> int | Fraction | Timecode:
             return Fraction(match[1])
         if match := re.fullmatch(_CLOCK, text):
             return int(match[1] or 0) * 3600 + int(match[2]) * 60 + Fraction(match[3])
-        if match := re.fullmatch(SMPTE_TIMECODE, text):
-            return Timecode(int(match[1]) * 60 + int(match[2]), int(match[3]), int(match[5]), match[4] == ";")
+        if timecode := Timecode.parse(text):
+            return timecode
     elif isinstance(value, Real) and not isinstance(value, bool) and 0 <= float(value) < math.inf:
         return int(value) if isinstance(value, Integral) else Fraction(str(value))
     raise OptionError(f"{value!r} is not a number of frames (250), of seconds (10s, 10.0) or a timecode (00:00:10.000)")

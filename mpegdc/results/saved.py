@@ -25,7 +25,7 @@ from mpegdc.results.analysis import Analysis, Shot
 from mpegdc.results.findings import Finding, Subject, Verdict
 from mpegdc.results.fingerprint import SAMPLE_SHAPE, Sample
 from mpegdc.results.overwriting import corrections_of, detected_checksum
-from mpegdc.results.position_parsing import SMPTE_TIMECODE
+from mpegdc.results.timecode import SMPTE_TIMECODE
 from mpegdc.results.timeline import Timeline
 from mpegdc.results.transitions import EFFECT_NAME, Direction, Flash, Kind, Transition
 from mpegdc.results.video_info import VideoInfo
@@ -34,6 +34,7 @@ from mpegdc.results.video_info import VideoInfo
 SCHEMA = 1
 MAX_FRAMES = 50_000_000
 _MAX_INTEGER = 2**53
+_EARLIEST_START = -60
 _CHUNK_BYTES = 1 << 20
 
 
@@ -65,8 +66,9 @@ def to_document(analysis: Analysis) -> dict[str, Any]:
         document["parts"] = list(analysis.parts)
     if analysis.video_stream is not None:
         document["video_stream"] = analysis.video_stream
-    if analysis.lost:
-        document["lost"] = [{"first": stretch[0], "last": stretch[-1]} for stretch in analysis.lost]
+    for name, ranges in (("damage", analysis.damage), ("lost", analysis.lost)):
+        if ranges:
+            document[name] = [{"first": frames[0], "last": frames[-1]} for frames in ranges]
     if analysis.near_misses:
         document["near_misses"] = [transition_record(miss, timeline) for miss in analysis.near_misses]
     if analysis.decisions:
@@ -226,7 +228,8 @@ def from_document(document: object) -> Analysis:
         near_misses=[_transition(miss, frames) for miss in root.optional_items("near_misses")],
         decisions=[_decision(decision, frames) for decision in root.optional_items("decisions")],
         warnings=[warning.text() for warning in root["warnings"].items()],
-        lost=_lost(root["lost"], frames.stop) if "lost" in root else [],
+        damage=_ranges(root["damage"], frames.stop) if "damage" in root else _damage_in(root["warnings"], frames.stop),
+        lost=_ranges(root["lost"], frames.stop) if "lost" in root else [],
         per_frame=_per_frame(root["per_frame"], len(frames)) if "per_frame" in root else None,
         fingerprint=tuple(_sample(sample, frames) for sample in root.optional_items("fingerprint")),
         detected_checksum=detected_checksum(document),
@@ -313,8 +316,8 @@ class _Value:
 
     def seconds(self) -> Fraction:
         """A simple fraction that gives this number, so that a third of a second comes back as just that."""
-        if type(self.value) not in (int, float) or not 0 <= self.value <= _MAX_INTEGER:
-            self.refuse("a number of seconds from 0 up")
+        if type(self.value) not in (int, float) or not _EARLIEST_START <= self.value <= _MAX_INTEGER:
+            self.refuse(f"a number of seconds from {_EARLIEST_START} up")
         exact = Fraction(self.value)
         simpler = (exact.limit_denominator(10**digits) for digits in range(13))
         return next((fraction for fraction in simpler if float(fraction) == self.value), exact)
@@ -332,12 +335,19 @@ def _video_info(video: _Value) -> VideoInfo:
     )
 
 
-def _lost(saved: _Value, end: int) -> list[range]:
+def _ranges(saved: _Value, end: int) -> list[range]:
     stretches: list[range] = []
     for record in saved.items():
         first = record["first"].integer(stretches[-1].stop if stretches else 0, end - 1)
         stretches.append(range(first, record["last"].integer(first, end - 1) + 1))
     return stretches
+
+
+def _damage_in(warnings: _Value, end: int) -> list[range]:
+    """Returns the damage of an older result, which has it only in the words of its warnings."""
+    matches = (re.match(r"damage in frames? ([0-9]{1,9})(?:-([0-9]{1,9}))?", each.text()) for each in warnings.items())
+    ranges = (range(int(match[1]), min(int(match[2] or match[1]) + 1, end)) for match in matches if match)
+    return [frames for frames in ranges if frames]
 
 
 def _timeline(saved: _Value, end: int) -> Timeline:

@@ -75,6 +75,10 @@ class Timeline:
             self._add_run(frames, pattern)
             del waiting[:frames]
 
+    def forget_before(self, frame: int) -> None:
+        """Frees what only the times of earlier frames need. Those and `runs` are of no use afterwards."""
+        del self._runs[: max(bisect_right(self._runs, frame, key=lambda run: run.first_frame) - 1, 0)]
+
     @property
     def frames(self) -> int:
         return self._frames_in_runs + len(self._undecided)

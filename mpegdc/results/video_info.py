@@ -20,3 +20,8 @@ class VideoInfo:
     frame_rate: Fraction
     start_offset: Fraction = Fraction(0)
     timecode: str | None = None
+
+
+def on_players_clock(info: VideoInfo, seconds: Fraction) -> Fraction:
+    """Returns a time from frame 0 as a player counts it. Frames that an edit list puts before time 0 show at 0."""
+    return max(info.start_offset + seconds, Fraction(0))

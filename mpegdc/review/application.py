@@ -20,7 +20,8 @@ class Application:
 
     def __init__(self, session: Session, pictures: Pictures | FormatError, signals: Signals, reread: Reread) -> None:
         self._session, self._pictures, self._reread = session, pictures, reread
-        self._signals = {"curves": signals.curves(), "images": signals.images()}
+        display = pictures.first_display if isinstance(pictures, Pictures) else None
+        self._signals = {"curves": signals.curves(), "images": signals.images(display)}
 
     def page(self) -> str:
         with self._session.lock:
@@ -63,4 +64,4 @@ class Application:
         """Lets a save or a decoder come to its end, and no other start."""
         self._session.lock.acquire(timeout=_SECONDS_TO_FINISH)
         if isinstance(self._pictures, Pictures):
-            self._pictures.lock.acquire(timeout=_SECONDS_TO_FINISH)
+            self._pictures.close(_SECONDS_TO_FINISH)

@@ -12,7 +12,7 @@ from mpegdc.pipeline import Observer
 from mpegdc.results.analysis import Analysis
 from mpegdc.results.formats import FORMATS, doubts
 
-Reread = Callable[[Sequence[Observer]], None]
+Reread = Callable[[Sequence[Observer]], object]
 """Reads the video again, and shows the observers each batch."""
 
 _LABELS = "labels"

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 
 from mpegdc.errors import FileError, FormatError
 from mpegdc.files.text_input import as_file_name, read_open_text, read_text
-from mpegdc.readers.parts import dvd_title
+from mpegdc.readers.sources.parts import dvd_title
 
 _MPEG = ".mpg .mpeg .mpe .mpv .m1v .m2v .mp2v .mpg2 .m2p .ps .vob .vro .mod .tod .dat .ts .m2t .m2ts .mts .tp .trp"
 _CONTAINERS = (

@@ -48,7 +48,6 @@ def test_clips_are_at_the_sources_timecode_unless_another_is_given(format):
         ("00:00:59;00", "DROP", "00:01:00;22"),
         ("00:00:59:00", "NON-DROP", "00:01:00:20"),
         ("01:09:59;00", "DROP", "01:10:00;20"),
-        ("23:59:59:00", "NON-DROP", "00:00:00:20"),
     ],
 )
 def test_the_source_decides_on_drop_frame(timecode, mode, cut):
@@ -128,3 +127,21 @@ def test_names_stay_text_in_xml(format, name):
     assert timeline.name == printable(name)
     url = urlparse(timeline.tracks[0][1].media_reference.target_url)
     assert unquote_to_bytes(url.path) == os.fsencode(f"/films/{name}")
+
+
+def test_an_edl_survives_midnight():
+    analysis = stamped(made_analysis(75, [Transition("cut", 9, 10), *CUT]), "23:59:59:00")
+    text = analysis.export("edl")
+    assert [line.split()[4:] for line in text.splitlines() if line[:3].isdigit()] == [
+        ["23:59:59:00", "23:59:59:10", "00:00:00:00", "00:00:00:10"],
+        ["23:59:59:10", "24:00:01:00", "00:00:00:10", "00:00:02:00"],
+        ["00:00:01:00", "00:00:02:00", "00:00:02:00", "00:00:03:00"],
+    ]
+    assert [end - start for start, end in clip_ranges(read(analysis, "edl"))] == [10, 40, 25]
+    assert ["midnight" in doubt for doubt in doubts(analysis, "edl", text)] == [True]
+
+
+@pytest.mark.parametrize("events", [999, 1000])
+def test_an_edl_warns_past_999_events(events):
+    analysis = made_analysis(events, [Transition("cut", frame, frame + 1) for frame in range(events - 1)])
+    assert any("999" in doubt for doubt in doubts(analysis, "edl", analysis.export("edl"))) == (events > 999)

@@ -9,23 +9,26 @@ import pytest
 from numbered_video import BITS, NTSC, analysis_with, join, made_analysis, number_of, write_video
 
 from mpegdc.errors import FormatError
-from mpegdc.footage.frames import Footage
+from mpegdc.footage.frames import VideoFootage
+from mpegdc.footage.packets import Packets
 from mpegdc.footage.stills import Stills
 from mpegdc.readers import video as reader
+from mpegdc.readers.display import Display
+from mpegdc.readers.orientation import UPRIGHT
 
 FRAMES = 72
 PICTURE_START = b"\0\0\1\0"
 
 
 def shown(path, numbers, **options):
-    return [number_of(frame) for _, frame in Footage(str(path), analysis_with(path, **options)).frames(numbers)]
+    return [number_of(frame) for _, frame in VideoFootage([str(path)], analysis_with(path, **options)).frames(numbers)]
 
 
 def assert_exact(path, expected, **options):
     """Far-apart frames at all sorts of places in a GOP, and then all."""
     analysis = analysis_with(path, **options)
     assert analysis.end == len(expected)
-    footage = Footage(str(path), analysis)
+    footage = VideoFootage([str(path)], analysis)
     for numbers in [*(range(first, len(expected), 29) for first in range(0, 29, 3)), range(len(expected))]:
         assert [(number, number_of(frame)) for number, frame in footage.frames(numbers)] == [
             (number, expected[number]) for number in numbers
@@ -103,13 +106,17 @@ def test_frames_after_a_lost_stretch_are_the_engines(tmp_path, extension, packet
     seen_by_engine = (stripes > 120) @ (1 << np.arange(BITS))
     numbers = [0, 5, len(stripes) - 20, len(stripes) - 7]
     assert shown(path, numbers) == seen_by_engine[numbers].tolist() == [0, 5, 100, 113]
-    assert len(list(Footage(str(path), analysis_with(path)).frames(range(len(stripes))))) == len(stripes)
+    assert len(list(VideoFootage([str(path)], analysis_with(path)).frames(range(len(stripes))))) == len(stripes)
 
 
-def test_only_what_is_needed_is_decoded(tmp_path):
-    path = write_video(tmp_path / "film.mpg", FRAMES)
-    needed, _ = Footage(str(path), analysis_with(path)).index.plan([36, 40])
-    assert needed.sum() == 4  # I 36, P 39, P 42 and B 40.
+def test_only_what_is_needed_is_decoded(tmp_path, monkeypatch):
+    path, serials, read = write_video(tmp_path / "film.mpg", FRAMES), [], Packets.read
+    monkeypatch.setattr(
+        Packets, "read", lambda self, serial, **more: serials.append(serial) or read(self, serial, **more)
+    )
+    footage = VideoFootage([str(path)], analysis_with(path))
+    assert [number_of(frame) for _, frame in footage.frames([36, 40])] == [36, 40]
+    assert footage.map.frame_of_packet[serials].tolist() == [36, 39, 42, 40]  # I, P, P and B.
 
 
 def test_a_part_of_a_video(tmp_path):
@@ -119,14 +126,14 @@ def test_a_part_of_a_video(tmp_path):
 def test_a_result_of_a_longer_video_is_refused(tmp_path):
     path = write_video(tmp_path / "short.mpg", 20)
     with pytest.raises(FormatError, match="has 20 frames, but the result has 500"):
-        Footage(str(path), made_analysis(500, []))
+        VideoFootage([str(path)], made_analysis(500, []))
 
 
 @pytest.mark.parametrize("name", ["pulldown.m2v", "interlaced.ts", "odd_size.m1v", "studio_422.m2v", "h264.mp4"])
 def test_fixtures_equal_a_plain_decode(fixtures, name):
     with av.open(str(fixtures / name)) as container:
         plain = [frame.to_ndarray(format="gray") for frame in container.decode(video=0)]
-    footage = Footage(str(fixtures / name), analysis_with(fixtures / name))
+    footage = VideoFootage([str(fixtures / name)], analysis_with(fixtures / name))
     for number, expected in enumerate(plain):
         [(_, frame)] = footage.frames([number])
         assert np.array_equal(frame.to_ndarray(format="gray"), expected)
@@ -146,7 +153,7 @@ def test_real_streams_show_the_engines_frame(shared, name):
     path = shared / "streams" / name
     with reader.open(path) as video:
         images = np.concatenate([batch.y for batch in video]).astype(float)
-    footage = Footage(str(path), analysis_with(path))
+    footage = VideoFootage([str(path)], analysis_with(path))
     everything = dict(footage.frames(range(len(images))))
     for number, frame in footage.frames(range(1, len(images), 19)):
         assert np.array_equal(frame.to_ndarray(), everything[number].to_ndarray())
@@ -160,5 +167,6 @@ def test_real_streams_show_the_engines_frame(shared, name):
 
 def test_stills_have_square_pixels_and_fit_the_size():
     frame = av.VideoFrame(720, 576, "yuv420p")
-    assert Stills().rgb(frame, Fraction(64, 45)).shape == (576, 1024, 3)
-    assert Stills().rgb(frame, Fraction(64, 45), width=320, height=320).shape == (180, 320, 3)
+    display = Display((720, 576), Fraction(64, 45), UPRIGHT, 2, 2)
+    assert Stills().rgb(frame, display).shape == (576, 1024, 3)
+    assert Stills().rgb(frame, display, width=320, height=320).shape == (180, 320, 3)

@@ -92,7 +92,7 @@ def test_a_result_without_a_fingerprint_is_checked_by_length_and_rate(fixtures, 
     del document["fingerprint"]
     (result := tmp_path / "old.json").write_text(json.dumps(document))
     assert mpegdc.load(result, video=shutil.copy(fixtures / "demo.mpg", tmp_path / "moved.mpg"))
-    for cause, frames, rate in (("435 frames", demo + demo[:10], 25), ("23.976 fps", demo, Fraction(24000, 1001))):
+    for cause, frames, rate in (("longer", demo + demo[:10], 25), ("23.976 fps", demo, Fraction(24000, 1001))):
         with pytest.raises(WrongVideoError, match=cause):
             mpegdc.load(result, video=written(tmp_path / "other.mp4", frames, rate))
 

@@ -97,9 +97,10 @@ def test_damaged_sound_stops_nothing(tmp_path, options):
     assert beeps_in(run("split", saved(video), *options)[-1]) == pytest.approx([2.7 - 62 / 25], abs=0.012)
 
 
-def test_sound_that_the_container_cannot_hold_is_encoded(tmp_path):
+def test_sound_that_the_container_cannot_hold_is_encoded(tmp_path, capsys):
     video = write_video(tmp_path / "film.mkv", 75, beeps=[1.0], sound="pcm_s16le")
-    second = run("split", saved(video), "--copy")[1]
+    second = run("split", saved(video), "--copy", "--container", "mp4")[1]
+    assert "cannot be copied into mp4, and is encoded again" in capsys.readouterr().err
     with av.open(str(second)) as container:
         assert [stream.codec_context.name for stream in container.streams] == ["mpeg2video", "aac"]
     assert beeps_in(second) == pytest.approx([1.0 - 17 / 25], abs=0.012)

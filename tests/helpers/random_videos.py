@@ -1,14 +1,18 @@
-"""Tiny numbered videos whose codec, container, timing, trim and damage are drawn from a seed."""
+"""Tiny numbered videos whose codec, container, timing, trim, damage, sound and look are drawn from a seed."""
 
 import random
-from dataclasses import dataclass, field
+import struct
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cache
 from itertools import accumulate
 
 import av
-import numpy as np
 from numbered_video import HEIGHT, WIDTH, picture
+from tones import add_tones
+from transport_streams import multiplexed
+
+from mpegdc.readers.side_data import filtered
 
 CONTAINERS = {
     "mpeg1video": ["mpeg", "mpeg1video", "matroska"],
@@ -25,9 +29,18 @@ WITH_FREE_TIMES = ("mp4", "mov", "matroska", "webm")
 WITH_EDIT_LISTS = ("mp4", "mov")
 WITH_ANY_START = ("mpeg", "vob", "mpegts", "matroska", "mpeg1video", "mpeg2video")
 SOUND_CODECS = {"mpeg": "mp2", "vob": "mp2", "mpegts": "mp2", "matroska": "mp2", "mp4": "aac", "mov": "aac"}
+# Further sound that each container takes, as a codec and a layout.
+_BROADCAST_SOUND = [("mp2", "stereo"), ("ac3", "stereo"), ("ac3", "5.1(side)")]
+_AAC_SOUND = [("aac", "stereo"), ("aac", "4.0"), ("aac", "5.1")]
+_STUDIO_SOUND = [("pcm_s16le", "stereo"), ("pcm_s24le", "quad"), ("pcm_s16le", "7.1")]
+SOUNDS = {"mpeg": _BROADCAST_SOUND[:1], "vob": _BROADCAST_SOUND, "mpegts": _BROADCAST_SOUND + _AAC_SOUND}
+SOUNDS |= {"mp4": _AAC_SOUND, "mov": _AAC_SOUND + _STUDIO_SOUND}
+SOUNDS["matroska"] = [*_BROADCAST_SOUND, *_AAC_SOUND, *_STUDIO_SOUND, ("libopus", "stereo"), ("flac", "5.1(side)")]
+# Primaries, transfer and matrix, as ITU-T H.273 numbers them: BT.709, BT.601, and BT.2020 with PQ and with HLG.
+COLOURS = [(1, 1, 1), (5, 6, 5), (9, 16, 9), (9, 18, 9)]
+TITLE, DATE = "A night's <work>", "2020-05-06T07:08:09.000000Z"
 RATES = [Fraction(25), Fraction(24), Fraction(30), Fraction(50)]
 RATES += [Fraction(24000, 1001), Fraction(30000, 1001), Fraction(60000, 1001)]
-SAMPLE_RATE = 48000
 TRANSPORT_PACKET = 188
 
 
@@ -41,6 +54,9 @@ class Draw:
         sound_lead: How long the sound runs before the video; None if there is no sound.
         trim: "edit list" hides the first `trimmed` frames, and "mid-group" leaves out as many packets.
         damage: "truncated", "hole" or "bad packet", at the share `damage_at` of the video.
+        sounds: The codec and layout of each audio track. The last is the default one.
+        turns: How many quarter turns anticlockwise a player gives the picture.
+        channel: Its place in a multiplex of two programmes, if it is in one.
     """
 
     codec: str
@@ -55,6 +71,11 @@ class Draw:
     trimmed: int
     damage: str | None
     damage_at: float
+    sounds: tuple[tuple[str, str], ...] = ()
+    turns: int = 0
+    field_order: str | None = None
+    colours: tuple[int, int, int] | None = None
+    channel: int | None = None
 
     def time(self, number):
         """Seconds from the first coded frame to this one."""
@@ -62,6 +83,24 @@ class Draw:
 
 
 def draw(seed):
+    drawn, chance = _draw_video(seed), random.Random(f"look {seed}")
+    container, is_tagged = drawn.container, drawn.codec in ("mpeg2video", "libx264", "libx265")
+    sounds = []
+    if drawn.sound_lead is not None:
+        sounds = chance.choices([(SOUND_CODECS[container], "mono"), *SOUNDS[container]], k=chance.choice([1, 1, 2]))
+    turns = chance.choice([0, 0, 1, 2, 3]) if container in WITH_EDIT_LISTS else 0
+    may_interlace = drawn.codec in ("mpeg2video", "libx264") and not turns
+    return replace(
+        drawn,
+        sounds=tuple(sounds),
+        turns=turns,
+        field_order=chance.choice([None, None, "tff", "bff"]) if may_interlace else None,
+        colours=chance.choice([None, *COLOURS]) if is_tagged else None,
+        channel=chance.choice([None, 0, 1]) if container == "mpegts" else None,
+    )
+
+
+def _draw_video(seed):
     chance = random.Random(seed)
     codec = chance.choice([*CONTAINERS, "mpeg2video", "mpeg2video", "libx264"])
     container = chance.choice(CONTAINERS[codec])
@@ -105,15 +144,44 @@ def write_drawn(path, drawn):
     index_first = drawn.container in WITH_EDIT_LISTS and drawn.damage == "truncated"
     options = {"movflags": "faststart"} if index_first else {}
     with av.open(str(path), "w", format=drawn.container, container_options=options) as output:
+        output.metadata.update(title=TITLE, creation_time=DATE)
         video = _add_video(output, drawn)
-        sound = [] if drawn.sound_lead is None else _sound_packets(output, drawn)
+        seconds = min(((drawn.sound_lead or 0) + len(drawn.durations)) / drawn.rate, 2)
+        sound = add_tones(output, drawn.sounds, seconds, start=drawn.start / drawn.rate)
         packets = _video_packets(video, drawn)
         output.mux(sorted(packets + sound, key=lambda packet: packet.dts * packet.time_base))
+    if drawn.turns:
+        turn(path, drawn.turns)
     if drawn.damage == "bad packet":
         _overwrite_packet(path, drawn)
     elif drawn.damage:
         _damage_file(path, drawn)
     return path
+
+
+def turn(path, turns):
+    """Writes a display matrix into the first track header of an MP4."""
+    cosine, sine = [(1, 0), (0, 1), (-1, 0), (0, -1)][turns]
+    data = bytearray(path.read_bytes())
+    at = data.index(b"tkhd", data.index(b"mvhd"))
+    at += 56 if data[at + 4] else 44
+    struct.pack_into(">5i", data, at, cosine << 16, -sine << 16, 0, sine << 16, cosine << 16)
+    path.write_bytes(data)
+
+
+def in_multiplex(path, drawn):
+    """Returns a file in which the video runs beside another programme, whose clock, picture and sound differ."""
+    other = replace(drawn, start=drawn.start + 50000, sound_lead=0, damage=None, trim=None)
+    options = {"mpegts_start_pid": "512", "mpegts_service_id": "2", "mpegts_pmt_start_pid": "4098"}
+    with av.open(str(other_path := path.with_name("other")), "w", format="mpegts", container_options=options) as output:
+        sound = []
+        if other.sounds:  # Listed before its video.
+            sound = add_tones(output, [("mp2", "mono")], 2, start=other.start / other.rate, lowest=3000)
+        packets = _video_packets(_add_video(output, other), other, first=128)
+        output.mux(sorted(packets + sound, key=lambda packet: packet.dts * packet.time_base))
+    programmes = [(1, 0x1000, path.read_bytes()), (2, 0x1002, other_path.read_bytes())]
+    (multiplex := path.with_name("multiplex")).write_bytes(multiplexed(programmes[:: -1 if drawn.channel else 1]))
+    return multiplex
 
 
 def _add_video(output, drawn):
@@ -125,8 +193,11 @@ def _add_video(output, drawn):
         "libvpx-vp9": {"deadline": "realtime", "cpu-used": "8", "g": str(group)},
         "mjpeg": {"qmax": "4"},
     }.get(drawn.codec, {"g": str(group), "bf": str(b_frames), "sc_threshold": "1000000000", "qmax": "4"})
+    options |= {"flags": "+ildct+ilme"} if drawn.field_order else {}
     stream = output.add_stream(drawn.codec, rate=drawn.rate, options=options)
     encoder = stream.codec_context
+    if drawn.colours:
+        encoder.color_primaries, encoder.color_trc, encoder.colorspace = drawn.colours
     encoder.width, encoder.height, encoder.bit_rate, encoder.thread_count = WIDTH, HEIGHT, 1_000_000, 1
     encoder.pix_fmt = "yuvj420p" if drawn.codec == "mjpeg" else "yuv420p"
     return stream
@@ -137,12 +208,13 @@ def _planes(number, pixel_format):
     return av.VideoFrame.from_ndarray(picture(number), "gray").reformat(format=pixel_format).to_ndarray()
 
 
-def _video_packets(stream, drawn):
+def _video_packets(stream, drawn, first=0):
     pixel_format = stream.codec_context.pix_fmt
     stamps = [0, *accumulate(drawn.durations)]
     packets = []
     for number in range(len(drawn.durations)):
-        frame = av.VideoFrame.from_ndarray(_planes(number, pixel_format), pixel_format)
+        frame = av.VideoFrame.from_ndarray(_planes(first + number, pixel_format), pixel_format)
+        frame = filtered(frame, f"setfield={drawn.field_order}") if drawn.field_order else frame
         frame.pts, frame.time_base = stamps[number], 1 / drawn.rate
         packets += stream.encode(frame)
     packets += stream.encode(None)
@@ -156,15 +228,6 @@ def _video_packets(stream, drawn):
         spoilt = packets[int(drawn.damage_at * len(packets))]
         spoilt.update(b"\xff" * spoilt.size)
     return packets[drawn.trimmed :] if drawn.trim == "mid-group" else packets
-
-
-def _sound_packets(output, drawn):
-    stream = output.add_stream(SOUND_CODECS[drawn.container], rate=SAMPLE_RATE, layout="mono")
-    seconds = min((drawn.sound_lead + len(drawn.durations)) / drawn.rate, 2)
-    silence = av.AudioFrame.from_ndarray(np.zeros((1, int(seconds * SAMPLE_RATE)), np.int16), "s16", "mono")
-    silence.sample_rate, silence.time_base = SAMPLE_RATE, Fraction(1, SAMPLE_RATE)
-    silence.pts = round(drawn.start / drawn.rate * SAMPLE_RATE)
-    return stream.encode(silence) + stream.encode(None)
 
 
 def _overwrite_packet(path, drawn):
@@ -185,6 +248,7 @@ def _damage_file(path, drawn):
     with av.open(str(path)) as container:
         places = [packet.pos for packet in container.demux(video=0) if packet.size and (packet.pos or -1) >= 0]
     first = int(places[0] + drawn.damage_at * (places[-1] - places[0]))
+    first = max(first, places[len(places) // 2])  # Sound may take up most of the first part.
     length = (places[-1] - places[0]) // 20
     if drawn.damage == "truncated":
         del data[first:]

@@ -9,7 +9,7 @@ from http.client import HTTPConnection
 
 from numbered_video import analysis_with, write_video
 
-from mpegdc.footage.frames import Footage
+from mpegdc.footage.frames import VideoFootage
 from mpegdc.reporting.signals import Signals
 from mpegdc.reporting.writing import observe_again
 from mpegdc.results.transitions import Flash, Transition
@@ -40,7 +40,7 @@ def session_of(analysis, path):
 def serving(analysis, path, *, pictures=None):
     signals, reread = Signals(brief=True), partial(observe_again, analysis, [analysis.source])
     reread([signals])
-    pictures = pictures or Pictures(Footage(analysis.source, analysis, threads=1))
+    pictures = pictures or Pictures(VideoFootage([analysis.source], analysis, threads=1))
     with Server(0) as server:
         server.application = Application(session_of(analysis, path), pictures, signals, reread)
         thread = threading.Thread(target=server.serve_forever, args=[0.01])

@@ -85,6 +85,18 @@ class Muxer:
         return [packet for unit in units for packet in self.packets(pid, unit, first_size=first_size)]
 
 
+def multiplexed(programmes):
+    """Interleaves streams of one programme each, given with their numbers and the PIDs of their maps."""
+    entries = b"".join(struct.pack(">HH", number, 0xE000 | pid) for number, pid, _ in programmes)
+    tables = Muxer().packets(0, b"\0" + section(0, 1, entries))
+    packets = []
+    for _, map_pid, data in programmes:
+        own = [data[at : at + 188] for at in range(0, len(data) - 187, 188)]
+        tables.append(next(packet for packet in own if pid_of(packet) == map_pid))
+        packets += [(index / len(own), packet) for index, packet in enumerate(own) if pid_of(packet) >= 0x20]
+    return b"".join(tables + [packet for _, packet in sorted(packets, key=lambda placed: placed[0])])
+
+
 def spaced(packets, size):
     return b"".join(bytes(4 * (size == 192)) + packet + bytes(16 * (size == 204)) for packet in packets)
 

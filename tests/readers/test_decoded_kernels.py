@@ -3,7 +3,7 @@ import pytest
 from made_videos import block_means
 
 from mpegdc import MacroblockType, _core
-from mpegdc.readers.pictures import resample
+from mpegdc.readers.decoded.pictures import resample
 
 VECTOR = np.dtype(
     {

@@ -1,22 +1,27 @@
-"""Frames, times, thumbnails and clips of randomly drawn videos, against PyAV's plain decode.
+"""Frames, times, thumbnails and clips of randomly drawn videos, against PyAV's plain decode and ffprobe.
 
 MPEGDC_DRAWS=1000 runs more draws, and `-k "[123]"` with it repeats one.
 """
 
 import os
 import random
+import shutil
 from contextlib import suppress
 from dataclasses import replace
+from functools import lru_cache
 from itertools import accumulate
 from typing import NamedTuple
 
 import av
+import numpy as np
 import pytest
 from numbered_video import number_of
-from random_videos import ELEMENTARY, WITH_FREE_TIMES, draw, write_drawn
+from random_videos import DATE, ELEMENTARY, TITLE, WITH_FREE_TIMES, draw, in_multiplex, write_drawn
+from tones import heard, probe, tags_of
 
 import mpegdc
 from mpegdc.cli import main
+from mpegdc.readers.side_data import filtered
 
 DRAWS = int(os.environ.get("MPEGDC_DRAWS", "40"))
 # A lost reference picture upsets the order; HEVC starts in mid-group; a copied clip has a pause among B pictures.
@@ -25,6 +30,7 @@ ONCE_WRONG = (91, 94, 169, 311, 818)
 TOLERANCE = 0.0015
 # These stamp only some frames, or only in the order of decoding.
 SPARSELY_STAMPED = (*ELEMENTARY, "mpeg", "vob", "avi")
+probed_once, heard_once = lru_cache(1)(probe), lru_cache(1)(heard)
 
 
 class Shown(NamedTuple):
@@ -46,7 +52,7 @@ def clock_start(container, first_time):
     return file_start if sound_leads and not starts_in_mid_group else video_start
 
 
-def plain_decode(path):
+def plain_decode(path, turns=0):
     shown, start = [], None
     with av.open(str(path)) as container, suppress(av.FFmpegError, IndexError):
         container.streams.video[0].codec_context.thread_count = 1
@@ -54,18 +60,21 @@ def plain_decode(path):
             with suppress(av.FFmpegError):
                 for frame in packet.decode():
                     start = clock_start(container, frame.time) if start is None else start
-                    shown.append(Shown(intact_number(frame), None if frame.pts is None else frame.time - start))
+                    shown.append(Shown(intact_number(frame, turns), None if frame.pts is None else frame.time - start))
     return shown
 
 
-def intact_number(frame):
+def intact_number(frame, turns):
+    """`turns` is how often the picture has been turned anticlockwise."""
+    if turns:
+        frame = av.VideoFrame.from_ndarray(np.rot90(frame.to_ndarray(format="gray"), -turns).copy(), "gray")
     with suppress(AssertionError):
         return number_of(frame)
     return None
 
 
-def numbers_in(path):
-    return [frame.number for frame in plain_decode(path)]
+def numbers_in(path, turns=0):
+    return [frame.number for frame in plain_decode(path, turns)]
 
 
 def expected_frames(drawn, shown):
@@ -130,7 +139,62 @@ def came_too_late(shown):
     return {frame for frame, time in zip(timed, latest, strict=True) if frame.time < time}
 
 
-def check_footage(drawn, shown, expected, analysis, result):
+def first_frame(path):
+    with av.open(str(path)) as container:
+        return next(container.decode(video=0))
+
+
+def check_look(drawn, source, clip, *, is_copy):
+    """The way up, the field order, the colours and the tags."""
+    frame = first_frame(clip)
+    assert round(frame.rotation / 90) % 4 == drawn.turns * is_copy
+    assert frame.interlaced_frame == bool(drawn.field_order)
+    assert not drawn.field_order or bool(filtered(frame, "select=eq(interlace_type,TOPFIRST)")) == (
+        drawn.field_order == "tff"
+    )
+    ours, theirs = probe(clip), probed_once(source)
+    for name in ("color_primaries", "color_transfer", "color_space") if drawn.colours else ():
+        assert ours["streams"][0][name] == next(each[name] for each in theirs["streams"] if "width" in each)
+    for name, value in (("title", TITLE), ("creation_time", DATE)):
+        assert tags_of(theirs["format"]).get(name) != value or tags_of(ours["format"])[name] == value
+    tracks = [[each for each in told["streams"] if each["codec_type"] == "audio"] for told in (ours, theirs)]
+    for own, original in zip(*tracks, strict=False) if len(tracks[0]) == len(tracks[1]) else ():
+        assert own["channels"] == original["channels"]
+        assert tags_of(own).get("language", "und") == tags_of(original).get("language", "und")
+        assert not original["disposition"]["default"] or own["disposition"]["default"]
+        assert tags_of(original).get("title") in (None, tags_of(own).get("title"), tags_of(own).get("handler_name"))
+
+
+def time_of(path, number, turns):
+    """When the picture with this number is shown, by the file's own timestamps."""
+    with av.open(str(path)) as container:
+        return next(each.time for each in container.decode(video=0) if intact_number(each, turns) == number)
+
+
+def check_sound(source_tracks, start, seconds, clip, clip_start):
+    """Each channel is the source's from `start` on, to within two milliseconds."""
+    tracks = heard(clip)
+    for track, original in enumerate(source_tracks):
+        first, end = max(start, original.start) + 0.06, min(start + seconds, original.end) - 0.06
+        if end - first < 0.1 or np.abs(wanted := original.between(first, end)).mean() < 0.02:
+            continue
+        assert len(tracks) == len(source_tracks)
+        lags = (first - start + clip_start + lag / original.rate for lag in range(-96, 97, 2))
+        candidates = (tracks[track].between(lag, lag + end - first + 0.001)[: len(wanted)] for lag in lags)
+        errors = min((np.square(each - wanted).mean(axis=0) for each in candidates), key=sum)
+        assert (errors < 0.15 * np.square(wanted).mean(axis=0)).all()
+
+
+def check_clip(drawn, source, analysis, shot, numbers, clip, *, is_copy):
+    if shutil.which("ffprobe") and shot.start == analysis.shots[1].start:  # Starting it takes long.
+        check_look(drawn, source, clip, is_copy=is_copy)
+    if drawn.sounds and drawn.container not in SPARSELY_STAMPED and shot.start in numbers:
+        number, time = numbers[shot.start], analysis.timeline.time
+        in_source, in_clip = time_of(source, number, 0), time_of(clip, number, 0 if is_copy else drawn.turns)
+        check_sound(heard_once(source), in_source, float(time(shot.stop) - time(shot.start)), clip, in_clip)
+
+
+def check_footage(drawn, source, shown, expected, analysis, result):
     late = came_too_late(shown)
     given_up = {index for lost in analysis.lost for index in lost if expected.get(index) in late}
     numbers = {index: frame.number for index, frame in expected.items() if frame.number is not None}
@@ -139,17 +203,21 @@ def check_footage(drawn, shown, expected, analysis, result):
 
     for shot, file in zip(shots, files_of("thumbnails", result), strict=True):
         middle = shot[len(shot) // 2]
-        assert middle not in numbers or numbers_in(file) == [numbers[middle]]
+        is_tone_mapped = drawn.colours and drawn.colours[1] in (16, 18)
+        assert middle not in numbers or is_tone_mapped or numbers_in(file, drawn.turns) == [numbers[middle]]
 
     for shot, file in zip(shots, files_of("split", result, "--preset", "ultrafast"), strict=True):
-        held = dict(zip(shot, numbers_in(file), strict=True))
+        held = dict(zip(shot, numbers_in(file, drawn.turns), strict=True))
         wanted = {index: numbers[index] for index in shot if index in numbers}
         assert {index: held[index] for index in wanted} == wanted
+        if not drawn.damage:
+            check_clip(drawn, source, analysis, shot, numbers, file, is_copy=False)
 
     if not drawn.damage:
         for shot, file in zip(shots, files_of("split", result, "--copy"), strict=True):
             wanted = [numbers[index] for index in shot if index in numbers]
             assert [number for number in numbers_in(file) if number in wanted] == wanted
+            check_clip(drawn, source, analysis, shot, numbers, file, is_copy=True)
 
 
 @pytest.mark.parametrize("seed", sorted({*range(DRAWS), *ONCE_WRONG}))
@@ -161,7 +229,8 @@ def test_a_drawn_video_agrees_with_a_plain_decode(tmp_path, seed):
     expected = expected_frames(drawn, shown)
 
     engines = ["native", "pyav"] if drawn.codec in ("mpeg1video", "mpeg2video") else ["pyav"]
-    analyses = [mpegdc.detect(path, engine=engine, threads=1) for engine in engines]
+    video = path if drawn.channel is None else in_multiplex(path, drawn)
+    analyses = [mpegdc.detect(video, engine=engine, threads=1, video_stream=drawn.channel) for engine in engines]
     for analysis in analyses:
         print(analysis.engine, analysis.warnings)
         check_count_and_warnings(drawn, shown, expected, analysis)
@@ -171,4 +240,4 @@ def test_a_drawn_video_agrees_with_a_plain_decode(tmp_path, seed):
     cuts = sorted(chance.sample(range(1, analysis.frames), 2))
     analysis = replace(analysis, transitions=[mpegdc.Transition("cut", cut - 1, cut) for cut in cuts], flashes=[])
     analysis.save(tmp_path / "result.json")
-    check_footage(drawn, shown, expected, analysis, tmp_path / "result.json")
+    check_footage(drawn, path, shown, expected, analysis, tmp_path / "result.json")

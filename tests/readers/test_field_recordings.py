@@ -14,7 +14,7 @@ from oracle import decoded_frames, read_whole
 from transport_streams import Muxer, pes
 
 import mpegdc
-from mpegdc.footage.frames import Footage
+from mpegdc.footage.frames import VideoFootage
 
 COLUMNS, GROUPS, GROUP_FRAMES = 4, 8, 6
 TOP, BOTTOM = 1, 2
@@ -74,6 +74,6 @@ def test_frames_count_from_the_first_key_frame_that_ffmpeg_decodes(tmp_path, eng
 
     read = read_whole(path, engine=engine)
     assert (read["y"][:, 0, 0].tolist(), read["warnings"]) == ([level_of(frame) for frame in expected], [])
-    footage = Footage(str(path), mpegdc.detect(path, engine=engine))
+    footage = VideoFootage([str(path)], mpegdc.detect(path, engine=engine))
     numbers = [0, 1, 7, len(expected) - 1]
     assert [frame_shown(picture) for _, picture in footage.frames(numbers)] == [expected[at] for at in numbers]

@@ -15,7 +15,7 @@ from numbered_video import analysis_with, number_of, write_video
 
 import mpegdc
 from mpegdc.errors import FormatError, MissingFileError, OptionError
-from mpegdc.footage.frames import Footage
+from mpegdc.footage.frames import VideoFootage
 from mpegdc.pipeline import analyse
 from mpegdc.settings import Settings
 
@@ -55,7 +55,7 @@ def test_several_edits_give_ffmpegs_frames_to_footage_too(tmp_path, codec, engin
     analysis = analysis_with(path, engine=engine)
     assert (analysis.frames, analysis.warnings) == (35, [])
     assert list(map(float, times_of(analysis))) == pytest.approx([time for _, time in shown])
-    footage = Footage(str(path), analysis)
+    footage = VideoFootage([str(path)], analysis)
     for wanted in (range(35), [15], [16], [34]):
         assert [number_of(frame) for _, frame in footage.frames(wanted)] == [shown[index][0] for index in wanted]
 
@@ -184,7 +184,7 @@ def test_parts_are_joined_and_one_alone_says_that_there_are_more(tmp_path, engin
     analysis = mpegdc.detect([first, second], engine=engine)
     assert (analysis.frames, cuts_of(analysis), analysis.warnings) == (FRAMES, CUTS, [])
     assert analysis.parts == (str(first), str(second))
-    assert [number for number, _ in Footage(analysis.parts, analysis).frames([0, 71])] == [0, 71]
+    assert [number for number, _ in VideoFootage(analysis.parts, analysis).frames([0, 71])] == [0, 71]
     assert "more parts (VTS_01_2.VOB)" in mpegdc.detect(first, engine=engine).warnings[0]
 
 

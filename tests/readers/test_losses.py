@@ -157,14 +157,12 @@ def on_pids(codec, *pids):
 @pytest.mark.parametrize(("codec", "engine"), [*MPEG, ("libx264", "pyav")])
 @pytest.mark.parametrize("pids", [(256, 512), (256, 512, 256), (256, 512, 768)])
 def test_the_video_is_followed_to_another_pid(codec, engine, pids):
-    analysis = detect(on_pids(codec, *pids), engine=engine)
-    assert (times_of(analysis), cuts_of(analysis), analysis.lost) == (STEADY, CUTS, [])
-    # Back on its first PID, the continuity counter of these joined files starts again, as it would after a loss.
-    assert not analysis.warnings or pids[-1] == pids[0]
+    for source in (on_pids(codec, *pids), Pipe(on_pids(codec, *pids))):
+        analysis = detect(source, engine=engine)
+        assert (times_of(analysis), cuts_of(analysis), analysis.warnings) == (STEADY, CUTS, [])
 
 
 def test_a_move_that_cannot_be_followed_is_told():
-    assert "not in a pipe" in detect(Pipe(on_pids("libx264", 256, 512))).warnings[-1]
     data = video("mpegts", "libx264") + video("mpegts", muxer={"mpegts_start_pid": "512", "mpegts_service_id": "2"})
     assert "not h264" in assert_warns(data, video_stream=0).warnings[-1]
 

@@ -18,7 +18,7 @@ from made_videos import add_video, encoded, read_all
 import mpegdc
 from mpegdc.errors import FileError, FormatError, MissingFileError, OptionError
 from mpegdc.readers.damage import DamageLog
-from mpegdc.readers.source import Source
+from mpegdc.readers.sources.source import Source
 
 both_engines = pytest.mark.parametrize("engine", ["auto", "pyav"])
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX file names, signals or limits")

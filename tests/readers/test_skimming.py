@@ -13,7 +13,7 @@ from random_streams import random_stream
 
 import mpegdc
 from mpegdc import _core
-from mpegdc.readers import native
+from mpegdc.readers.native import engine as native
 
 
 @pytest.fixture

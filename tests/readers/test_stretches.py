@@ -13,7 +13,8 @@ from made_videos import encoded, read_all
 
 import mpegdc
 from mpegdc.errors import FormatError
-from mpegdc.readers import container, stretches
+from mpegdc.readers.containers import programme
+from mpegdc.readers.decoded import stretches
 
 FRAMES, GROUP = 96, 12
 OF_PICTURES = ("y", "cb", "cr", "motion", "macroblock_type")
@@ -98,7 +99,7 @@ def test_damage_is_found_alike(taken, kind):
 
 
 def test_an_error_ahead_comes_in_its_turn(taken, monkeypatch):
-    data, check = h264("mp4"), container.check_picture_bytes
+    data, check = h264("mp4"), programme.check_picture_bytes
 
     def frames_before_the_error(threads):
         packets = iter(range(FRAMES))
@@ -108,7 +109,7 @@ def test_an_error_ahead_comes_in_its_turn(taken, monkeypatch):
             if next(packets) == 50:
                 raise FormatError("too large")
 
-        monkeypatch.setattr(container, "check_picture_bytes", refuse_one)
+        monkeypatch.setattr(programme, "check_picture_bytes", refuse_one)
         batches = []
         with pytest.raises(FormatError, match="too large"):
             batches.extend(mpegdc.open(io.BytesIO(data), threads=threads, batch_size=1))

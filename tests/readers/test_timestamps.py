@@ -7,7 +7,8 @@ import pytest
 
 from mpegdc.errors import FormatError
 from mpegdc.readers.engine import empty_batch
-from mpegdc.readers.timestamps import NO_STAMP, Clock, Stamped, Stamps, timecode_label
+from mpegdc.readers.timing.clock import NO_STAMP, Clock, Stamped, Stamps
+from mpegdc.results.timecode import Counter
 from mpegdc.results.video_info import VideoInfo
 
 RATE, FRAME = Fraction(25), 3600
@@ -18,7 +19,7 @@ def stamped(clock, stamps):
     batch = empty_batch(0, len(stamps), INFO, clock.time_base, tall_chroma=False, with_quantiser=False)
     batch.durations[:] = 2 * clock.field
     ticks = np.array([NO_STAMP if stamp is None else round(stamp * FRAME) for stamp in stamps])
-    return Stamped(batch, ticks, np.zeros(len(stamps), np.uint8))
+    return Stamped(batch, ticks, np.zeros(len(stamps), np.uint8), ticks)
 
 
 def times(stamps, kind=Stamps.BROADCAST, *, is_mpeg=True):
@@ -88,4 +89,4 @@ def test_an_error_comes_after_the_frames_before_it():
     ("frame", "label"), [(1799, "00:00:59;29"), (1800, "00:01:00;02"), (17982, "00:10:00;00"), (107892, "01:00:00;00")]
 )
 def test_drop_frame_labels(frame, label):
-    assert timecode_label(frame, Fraction(30000, 1001), drop_frame=True) == label
+    assert Counter.at(Fraction(30000, 1001), drop_frame=True).label(frame) == label

@@ -1,6 +1,7 @@
 """The native engine gives the same from a transport stream with its own demultiplexer as with PyAV's."""
 
 import io
+import random
 import re
 import subprocess
 import sys
@@ -55,7 +56,7 @@ def test_frames_times_and_warnings_are_as_through_pyav(monkeypatch, name):
     with monkeypatch.context() as patch:
         patch.setattr(reader, "_open_container", None)
         from_file, from_pipe = read(lambda: io.BytesIO(data)), read(lambda: Pipe(data))
-    monkeypatch.setattr(reader, "transport_demuxer", lambda *_: None)
+    monkeypatch.setattr(reader, "_own_demuxer", lambda *_: None)
     expected = read(lambda: io.BytesIO(data))
     assert_same(from_file, expected)
     assert_same(from_pipe, expected)
@@ -81,10 +82,15 @@ def test_a_part_in_another_codec_is_told(engine):
     ]
 
 
-def test_an_end_that_is_scrambled_is_told():
-    data = video("mpegts")
+@pytest.mark.parametrize("codec", ["mpeg2video", "libx264"])
+def test_an_end_that_is_scrambled_is_told_from_one_that_is_only_marked_so(codec):
+    data = video("mpegts", codec)
     end = packet_places(data)[60]
-    data = data[:end] + b"".join(changed(each, 3, 0x80 * (pid_of(each) == 256)) for each in packets_of(data[end:]))
+    marked = [changed(each, 3, 0x80 * (pid_of(each) == 256)) for each in packets_of(data[end:])]
+    still_clear = detect(data[:end] + b"".join(marked), strict=True)
+    assert (still_clear.frames, cuts_of(still_clear)) == (FRAMES, CUTS)
+    noise = random.Random(0).randbytes
+    data = data[:end] + b"".join(each[:4] + noise(184) if pid_of(each) == 256 else each for each in marked)
     assert "scrambled" in detect(data).warnings[-1]
     with pytest.raises(DamageError):
         detect(data, strict=True)

@@ -21,7 +21,8 @@ from transport_streams import (
 )
 
 from mpegdc import _core
-from mpegdc.readers.timestamps import NO_STAMP
+from mpegdc.readers.containers.transport import main_video
+from mpegdc.readers.timing.clock import NO_STAMP
 
 TICKS = _core.TICKS_PER_SECOND // 90000
 FIRST, SECOND, THIRD = (pictures_of(random_stream(seed, mpeg2=True, groups=2, columns=8)) for seed in range(3))
@@ -62,7 +63,7 @@ class Reading:
         self.stream = _core.TransportStream(splitter, pid)
         for at in range(0, len(data), piece_size):
             self.stream.feed(data[at : at + piece_size])
-        self.stream.end()
+        self.stream.feed(b"")
         self.pictures = pictures_in(splitter)
         self.contents = [content for content, _, _ in self.pictures]
         self.times = [times[0] for _, times, _ in self.pictures]
@@ -308,18 +309,19 @@ def test_the_survey_lists_tracks_in_the_order_of_the_tables():
     [
         (["small", "large"], 1, 0),
         (["silent", "scrambled", "small"], 2, 2),
-        (["small", "h264"], None, 0),
-        (["h264", "large"], None, None),
-        (["scrambled"], None, None),
+        (["small", "h264"], 0, 0),
+        (["h264", "large"], 1, 0),
+        (["scrambled"], 0, 0),
     ],
 )
 def test_the_main_video(kinds, main_of_one_program, main_of_several):
     large = pictures_of(random_stream(0, mpeg2=True, groups=1, columns=9))
-    pictures = {"small": FIRST, "large": large, "h264": NOT_MPEG, "silent": [], "scrambled": large}
+    pictures = {"small": FIRST, "large": large, "h264": NOT_MPEG, "silent": [], "scrambled": [bytes(range(250))] * 14}
     muxer, streams, videos = Muxer(), {}, []
     for pid, kind in enumerate(kinds, 0x100):
         streams[pid] = H264 if kind == "h264" else MPEG2
         videos.append([changed(packet, 3, 0x80 * (kind == "scrambled")) for packet in muxer.video(pid, pictures[kind])])
     several = {number: {pid: streams[pid]} for number, pid in enumerate(streams, 1)}
     for programs, main in ({1: streams}, main_of_one_program), (several, main_of_several):
-        assert _core.TransportSurvey(b"".join(muxer.tables(programs) + interleaved(*videos))).main == main
+        data = b"".join(muxer.tables(programs) + interleaved(*videos))
+        assert main_video(_core.TransportSurvey(data), data) == main

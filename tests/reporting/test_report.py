@@ -7,6 +7,7 @@ from base64 import b64decode
 from contextlib import contextmanager
 from dataclasses import replace
 from fractions import Fraction
+from types import SimpleNamespace
 
 import av
 import numpy as np
@@ -17,6 +18,8 @@ from pages import picture_in, point_at, texts, unlabelled_controls, view, watche
 from mpegdc.cli import main
 from mpegdc.files.safe_text import printable
 from mpegdc.readers import video as reader
+from mpegdc.readers.display import Display
+from mpegdc.readers.orientation import UPRIGHT
 from mpegdc.reporting import items as list_rows
 from mpegdc.reporting import signals as signal_tracks
 from mpegdc.reporting.items import filmstrip_pictures, list_items
@@ -200,7 +203,8 @@ def test_the_timeline_follows_a_change_between_light_and_dark(browser, demo):
 
 
 class NoisyFootage:
-    sample_aspect = Fraction(1)
+    display = Display((64, 36), Fraction(1), UPRIGHT, 2, 2)
+    displays = SimpleNamespace(of=lambda _: NoisyFootage.display)
 
     def __init__(self, analysis):
         self.analysis = analysis

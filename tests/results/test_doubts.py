@@ -22,7 +22,7 @@ ANALYSIS = made_analysis(
     [cut(10, 0.99), cut(20, 0.7), Transition("dissolve", 30, 40, 0.55), cut(152, 1)],
     near_misses=[cut(35, 0.4), cut(41, 0.2), cut(60, 0.49), cut(70, 0.05)],
     flashes=[Flash(0, 1), Flash(10, 10), Flash(60, 61), Flash(90, 92)],
-    warnings=["damage in frames 150-160 (4 of them)", "damage in frame 199", "damage in frame 300", "another warning"],
+    damage=[range(150, 161), range(199, 200)],
 )
 
 

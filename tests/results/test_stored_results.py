@@ -30,3 +30,10 @@ def test_a_stored_result_exports_as_before(name):
         del before["scenedetect"]
         assert "2,26,00:00:00.834,0.834,45," in analysis.export("scenedetect")
     assert {format: analysis.export(format) for format in before} == before
+
+
+def test_an_older_result_has_its_damage_only_in_its_warnings(tmp_path):
+    stored = json.loads((STORED / "demo.json").read_text())
+    stored["warnings"] = ["damage in frames 150-160 (4 of them)", "damage in frame 199", "damage in frame 900", "other"]
+    (tmp_path / "damaged.json").write_text(json.dumps(stored))
+    assert mpegdc.load(tmp_path / "damaged.json").damage == [range(150, 161), range(199, 200)]

@@ -186,7 +186,7 @@ def test_a_failed_save_a_second_tab_and_another_program(browser, analysis, tmp_p
         assert "another tab" in texts(page, "#failure:visible")[0]
         assert path.read_bytes() == before
 
-        replace(analysis, near_misses=[], flashes=[]).save(path)
+        path.write_text(replace(analysis, near_misses=[], flashes=[]).export("json"))
         with page.expect_navigation():
             page.click("#mend")
         page.wait_for_selector("body[data-ready]")

@@ -11,7 +11,7 @@ from reviews import FRAMES, ask, extents, serving
 
 import mpegdc
 from mpegdc.evaluation import read_labels
-from mpegdc.footage.frames import Footage
+from mpegdc.footage.frames import VideoFootage
 from mpegdc.results.formats import FORMATS
 from mpegdc.review.pictures import Pictures
 from mpegdc.review.server import MAX_REQUEST_BYTES
@@ -97,8 +97,7 @@ def test_frames_come_by_their_numbers_in_any_order(server):
 
 def test_frames_of_a_video_that_only_a_decoder_can_count(tmp_path):
     video = write_video(tmp_path / "film.h264", 70, codec="libx264")
-    footage = Footage(str(video), analysis_with(video), threads=1)
-    assert not footage.can_seek
+    footage = VideoFootage([str(video)], analysis_with(video), threads=1)
     pictures = Pictures(footage)
     assert [number_in(pictures.jpeg(number, small=number == 69)) for number in (50, 69, 3, 20)] == [50, 69, 3, 20]
 

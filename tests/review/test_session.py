@@ -22,7 +22,7 @@ FOUND = made_analysis(
     [Transition("cut", 9, 10, 0.55), FADE],
     near_misses=[Transition("cut", 39, 40, 0.45)],
     flashes=[Flash(50, 51)],
-    warnings=["damage in frames 3-12"],
+    damage=[range(3, 13)],
 )
 
 

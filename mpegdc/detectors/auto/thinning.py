@@ -29,19 +29,13 @@ class ThinningDetector:
         self._sharpest: deque[int] = (
             deque()
         )  # For the latest of them, the frame that changed most since the one before.
+        self.flashes: list[Flash] = []
+        self.near_misses: list[Transition] = []
         self._frames = 0
         self._last_frame: Batch | None = None
         self._last_period = -1
         self._changes: list[int] = []  # Of each frame since the last that was looked at.
         self._damage = 0.0
-
-    @property
-    def flashes(self) -> list[Flash]:
-        return [Flash(self._number(flash.first), self._number(flash.last)) for flash in self._detector.flashes]
-
-    @property
-    def near_misses(self) -> list[Transition]:
-        return [self._placed(transition) for transition in self._detector.near_misses]
 
     def push(self, batch: "Batch") -> list[Transition]:
         if not len(batch):
@@ -68,14 +62,23 @@ class ThinningDetector:
         thinned = _chosen(batch, shown)
         stretched = np.where(is_long[shown], thinned.durations, round(1 / (_THINNED_RATE * batch.time_base)) or 1)
         thinned = replace(thinned, durations=stretched, damage=np.array(damage, np.float32), predicted=False)
-        return [self._placed(transition) for transition in self._detector.push(thinned)]
+        return self._taken_over(self._detector.push(thinned), open_flashes=1)
 
     def finish(self) -> list[Transition]:
         found = []
         if self._changes and self._last_frame:
             self._note_shown(self._frames - 1)
             found = self._detector.push(replace(self._last_frame, predicted=False))
-        return [self._placed(transition) for transition in found + self._detector.finish()]
+        return self._taken_over(found + self._detector.finish(), open_flashes=0)
+
+    def _taken_over(self, found: list[Transition], *, open_flashes: int) -> list[Transition]:
+        """Returns the transitions by the video's frames, and moves the flashes and near misses over likewise."""
+        flashes, near_misses = self._detector.flashes, self._detector.near_misses
+        closed = flashes[: len(flashes) - open_flashes]
+        self.flashes += [Flash(self._number(flash.first), self._number(flash.last)) for flash in closed]
+        self.near_misses += map(self._placed, near_misses)
+        del flashes[: len(closed)], near_misses[:]
+        return list(map(self._placed, found))
 
     def _note_shown(self, number: int) -> None:
         if number > 0:

@@ -115,7 +115,7 @@ function frameAt(seconds) {
 }
 
 function clock(seconds, decimals = 3) {
-  const whole = Math.floor(seconds * 1000 + 0.01); // Down, so that FFmpeg seeks to this frame; sums are inexact.
+  const whole = Math.floor(Math.max(seconds, 0) * 1000 + 0.01); // Down, so that FFmpeg seeks to this frame; sums are inexact.
   const two = (value) => String(Math.floor(value)).padStart(2, "0");
   const hours = whole >= 3600000 ? `${Math.floor(whole / 3600000)}:` : "";
   const fraction = decimals ? `.${String(whole % 1000).padStart(3, "0").slice(0, decimals)}` : "";

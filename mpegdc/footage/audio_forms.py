@@ -1,0 +1,77 @@
+"""The sample rate and channels of each audio track over time. A broadcast changes them, and so does a DV tape."""
+
+from contextlib import suppress
+from typing import NamedTuple
+
+import av
+
+from mpegdc.readers.containers.programme import Packet, Programme, codec_of
+
+# Each packet of these says what it holds, so a copy may change in mid-stream.
+SELF_DESCRIBING_CODECS = ("ac3", "eac3", "mp1", "mp2", "mp3", "dts")
+_CHANGEABLE_CODECS = (*SELF_DESCRIBING_CODECS, "aac", "aac_latm", "pcm_bluray", "pcm_dvd", "s302m")
+_DV_RATES = (32000, 44100, 48000)
+_DV_BYTES_PER_SAMPLE = 4
+# One packet in so many is decoded, and the others only where that shows a change.
+_PACKETS_PER_LOOK = 16
+
+
+class Form(NamedTuple):
+    channels: int
+    rate: int
+    layout: str
+
+
+def stated_form(stream: av.AudioStream) -> Form:
+    """Returns what FFmpeg found as it opened the file. The numbers are 0 if it found nothing."""
+    context = stream.codec_context
+    return Form(context.layout.nb_channels, context.sample_rate, context.layout.name)
+
+
+def may_change(stream: av.AudioStream, programme: Programme) -> bool:
+    return codec_of(stream) in _CHANGEABLE_CODECS or _is_dv(programme) or not stream.codec_context.sample_rate
+
+
+def _is_dv(programme: Programme) -> bool:
+    return programme.codec == "dvvideo" and programme.format in ("dv", "avi")
+
+
+class FormWatcher:
+    """Takes a track's packets in order, each with its time, and notes where the form changes. It uses the decoder."""
+
+    def __init__(self, stream: av.AudioStream, programme: Programme) -> None:
+        self._stream, self._is_dv = stream, _is_dv(programme)
+        self._changes: list[tuple[float, Form]] = []
+        self._waiting: list[tuple[float, Packet]] = []
+        self.has_packets = False
+
+    def add(self, time: float, packet: Packet) -> None:
+        self.has_packets = True
+        self._waiting.append((time, packet))
+        if len(self._waiting) == _PACKETS_PER_LOOK or not self._changes:
+            self._look()
+
+    def changes(self) -> list[tuple[float, Form]]:
+        """Returns each form with the time at which it begins."""
+        self._look()
+        return self._changes
+
+    def _look(self) -> None:
+        waiting, self._waiting = self._waiting, []
+        if waiting and (not self._changes or self._form_of(waiting[-1][1]) != self._changes[-1][1]):
+            for time, packet in waiting:
+                if (form := self._form_of(packet)) and (not self._changes or form != self._changes[-1][1]):
+                    self._changes.append((time, form))
+
+    def _form_of(self, packet: Packet) -> Form | None:
+        with suppress(av.FFmpegError):
+            for frame in self._stream.decode(packet):
+                return Form(frame.layout.nb_channels, self._rate_of(packet, frame.sample_rate), frame.layout.name)
+        return None
+
+    def _rate_of(self, packet: Packet, stated: int) -> int:
+        """FFmpeg states a DV tape's first rate for all of it. The samples that go with one frame tell the true one."""
+        if not (self._is_dv and packet.duration and packet.time_base):
+            return stated
+        measured = packet.size / _DV_BYTES_PER_SAMPLE / float(packet.duration * packet.time_base)
+        return next((rate for rate in _DV_RATES if abs(measured / rate - 1) < 0.02), stated)

@@ -1,0 +1,1 @@
+"""A programme and its packets: which video and tracks a file holds, and what its container has lost."""

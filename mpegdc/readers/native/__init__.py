@@ -1,0 +1,1 @@
+"""DC images without decoding, by the C."""
