@@ -75,7 +75,7 @@ def copy_shots(
             first_shown = origin + (int(times[:, 0].min()) * TICK if container == "mkv" or options else 0)
             with (
                 opener(place) as path,
-                clip_file(footage, programme, path, container, first_shown, **options) as output,
+                clip_file(footage, programme, path, container, first_shown, end, **options) as output,
             ):
                 video = _add_video(output, programme, footage.info.frame_rate, tag)
                 # The source's stream describes its first picture, and this shot may differ.

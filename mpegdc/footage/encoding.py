@@ -72,12 +72,12 @@ def encode_shots(
         for place, shot in enumerate(shots):
             # A broadcast may change its shape a few frames before or after a cut.
             look = _look_of(footage, ahead.frame(shot[len(shot) // 2]), first_hdr)
-            origin = footage.time(shot.start)
-            with opener(place) as path, clip_file(footage, tracks.programme, path, container, origin) as output:
+            origin, stop = footage.time(shot.start), footage.time(shot.stop)
+            with opener(place) as path, clip_file(footage, tracks.programme, path, container, origin, stop) as output:
                 video = _add_encoder(output, footage, look, {"crf": str(crf), "preset": preset})
                 if tracks.programme:
                     describe_as(video, tracks.programme.video)
-                writers.begin(output, origin, footage.time(shot.stop))
+                writers.begin(output, origin, stop)
                 durations: dict[int | None, int] = {}
                 for number, decoded in islice(frames, len(shot)):
                     frame = convert(decoded, look.display.size, look.pixel_format, look.colours, look.filters)

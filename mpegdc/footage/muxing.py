@@ -12,7 +12,7 @@ from av.container import OutputContainer
 
 from mpegdc.errors import FormatError
 from mpegdc.footage.frames import Footage
-from mpegdc.readers.containers.programme import Packet, Programme
+from mpegdc.readers.containers.programme import Chapter, Packet, Programme
 from mpegdc.results.timecode import Counter
 
 Opener = Callable[[int], AbstractContextManager[str]]
@@ -22,6 +22,7 @@ Progress = Callable[[int], None]
 MUXERS = {"mp4": "mp4", "mkv": "matroska", "mov": "mov"}
 TICK = Fraction(1, 120000)
 """Every usual frame and field lasts a whole number of these."""
+_MILLISECOND = Fraction(1, 1000)
 
 # Tags that describe the source as a file, or count what is in it, and would be wrong of a clip.
 _TAGS_OF_THE_WHOLE = re.compile(
@@ -49,9 +50,15 @@ def can_hold(container: str, add_stream: Callable[[OutputContainer], object]) ->
 
 @contextmanager
 def clip_file(
-    footage: Footage, programme: Programme | None, path: str, container: str, start: Fraction, **options: str
+    footage: Footage,
+    programme: Programme | None,
+    path: str,
+    container: str,
+    start: Fraction,
+    end: Fraction,
+    **options: str,
 ) -> Iterator[OutputContainer]:
-    """Opens a clip with the source's tags, and with the timecode of the frame `start` seconds into the source."""
+    """Opens a clip for these seconds of the source, with its tags, its chapters there, and the timecode at `start`."""
     tags = _tags_for_a_clip(programme.tags if programme else {})
     if footage.info.timecode:
         tags["timecode"] = Counter.of(footage.info).label(round(start * footage.info.frame_rate))
@@ -63,6 +70,9 @@ def clip_file(
         # The prefix keeps a folder's name from being taken for a protocol.
         with av.open(f"file:{path}", "w", format=MUXERS[container], container_options=options) as output:
             output.metadata.update(tags)
+            if programme and programme.chapters:
+                offset = footage.info.start_offset
+                output.set_chapters(_chapters_within(programme.chapters, offset + start, offset + end))
             yield output
     except av.FFmpegError as error:
         if isinstance(error, OSError):
@@ -108,3 +118,17 @@ def copied(
 
 def _tags_for_a_clip(tags: Mapping[str, str]) -> dict[str, str]:
     return {name: value for name, value in tags.items() if not _TAGS_OF_THE_WHOLE.fullmatch(name)}
+
+
+def _chapters_within(chapters: list[Chapter], start: Fraction, end: Fraction) -> list[Any]:
+    """Returns the parts of the chapters that lie in a clip, as PyAV takes them."""
+    parts = []
+    for number, chapter in enumerate(chapters, 1):
+        first, last = (
+            round((time - start) / _MILLISECOND) for time in (max(chapter.start, start), min(chapter.end, end))
+        )
+        if last - first > 1:  # A chapter that ends at the cut may be rounded into the next shot.
+            parts.append(
+                {"id": number, "start": first, "end": last, "time_base": _MILLISECOND, "metadata": chapter.tags}
+            )
+    return parts

@@ -225,6 +225,22 @@ def test_pictures_of_hdr_are_tone_mapped(fixtures, tmp_path, transfer):
     tags = ["-color_trc", transfer, "-color_primaries", "bt2020", "-colorspace", "bt2020nc"]
     video = ffmpeg("-i", fixtures / "demo.mpg", "-frames:v", 10, "-vf", convert, *tags, tmp_path / "hdr.mp4")
     ((_, (mapped,)),) = mpegdc.pictures(analysis_with(video))
-    ((_, (original,)),) = mpegdc.pictures(analysis_with(fixtures / "demo.mpg", end=10))
+    plain = ffmpeg("-i", fixtures / "demo.mpg", "-frames:v", 10, tmp_path / "sdr.mp4")
+    ((_, (original,)),) = mpegdc.pictures(analysis_with(plain))
     assert 0.8 < np.ptp(mapped, axis=2).mean() / np.ptp(original, axis=2).mean() < 1.3
     assert abs(mapped.mean() - original.mean()) < 30
+
+
+@WAYS
+def test_a_clip_has_its_part_of_the_chapters(film, tmp_path, copy):
+    chapters = [(0, 960, "One"), (960, 1400, "Two"), (1400, 1920, "Three")]
+    text = "".join(f"[CHAPTER]\nTIMEBASE=1/1000\nSTART={a}\nEND={b}\ntitle={title}\n" for a, b, title in chapters)
+    (tmp_path / "chapters.txt").write_text(";FFMETADATA1\n" + text)
+    video = ffmpeg("-i", film, "-i", tmp_path / "chapters.txt", "-c", "copy", tmp_path / "film.mkv")
+    found = []
+    for clip in split(video, copy=copy):
+        with av.open(str(clip)) as container:
+            found.append(
+                [(float(each["start"] * each["time_base"]), each["metadata"]["title"]) for each in container.chapters()]
+            )
+    assert found == [[(0, "One")], [(0, "Two"), (pytest.approx(0.44), "Three")]]

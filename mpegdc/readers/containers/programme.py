@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import av
 
@@ -39,6 +39,14 @@ def codec_of(stream: av.stream.Stream) -> str:
     """Returns FFmpeg's name for a stream's codec, whichever decoder reads it."""
     context = stream.codec_context
     return "unknown" if context is None else getattr(context.codec, "canonical_name", context.name)
+
+
+class Chapter(NamedTuple):
+    """A chapter of the source. Its times are seconds on the player's clock."""
+
+    start: Fraction
+    end: Fraction
+    tags: dict[str, str]
 
 
 class Programme:
@@ -136,6 +144,12 @@ class Programme:
             each for each in opened.streams if each.type != "video" or each.disposition.value & _ATTACHED_PICTURE
         ]
         self.tags: Mapping[str, str] = opened.metadata
+        file_start = Fraction(opened.start_time or 0, av.time_base)
+        self.chapters = [
+            Chapter(each["start"] * tick - file_start, each["end"] * tick - file_start, each["metadata"])
+            for each in opened.chapters()
+            if (tick := ratio(each["time_base"]))
+        ]
         self.extradata: bytes = context.extradata or b""
         if self.codec == "mpeg4" and self.extradata:  # Its packets are given out unpacked.
             context.extradata = self.extradata = unmarked(self.extradata)
