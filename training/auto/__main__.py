@@ -11,7 +11,7 @@ import torch
 
 from mpegdc.detectors.auto.model import WEIGHTS
 from training.auto.edited import FOLDS
-from training.auto.material import CLIPS, Material, Recipe
+from training.auto.material import FROM_CLIPS, Material, Recipe
 from training.auto.stages import Training
 
 _VIDEOS_IN_A_JOB = 50
@@ -42,9 +42,9 @@ def main() -> None:
     training = Training(material, options.work, options.scale)
     recipes = list(training.recipes())
     with ProcessPoolExecutor(initializer=_use_one_thread) as pool:
-        list(pool.map(training.make, _jobs(recipe for recipe in recipes if recipe.origin == CLIPS)))
+        list(pool.map(training.make, _jobs(recipe for recipe in recipes if recipe.origin in FROM_CLIPS)))
         pretraining = pool.submit(training.pretrain)
-        list(pool.map(training.make, _jobs(recipe for recipe in recipes if recipe.origin != CLIPS)))
+        list(pool.map(training.make, _jobs(recipe for recipe in recipes if recipe.origin not in FROM_CLIPS)))
         pretraining.result()
         list(pool.map(training.tune, (*range(FOLDS), None)))
     training.export(options.output)

@@ -22,6 +22,8 @@ from training.labelled import Span, read_columns, read_spans
 FOLDS = 5
 SET_ASIDE = 0
 """The fold that holds a fifth of the last folder's origins. Its errors must guide no change."""
+_OPEN_FILMS = "sintel", "bunny"
+"""Parts of these are found in many repositories."""
 _SHORTEST_CLIP = 12
 _DECODED_SIZE = 176, 120
 
@@ -40,6 +42,10 @@ class EditedVideo:
     def path(self) -> Path:
         return self.folder / f"{self.name}.mp4"
 
+    def rate(self) -> float:
+        with av.open(str(self.path)) as container:
+            return float(container.streams.video[0].guessed_rate or 25)
+
     def labels(self) -> list[Span]:
         return read_spans(self.folder / f"{self.name}.csv")
 
@@ -53,8 +59,10 @@ def edited_videos(folders: Sequence[Path]) -> list[EditedVideo]:
     """The videos of these folders, in folds that have about as many labels each."""
     videos = [video for folder in folders for video in _listed(folder)]
     # Parts of one film stay together, wherever they were found.
-    film_origins = sorted({video.origin for video in videos if video.name.startswith("sintel")})
-    videos = [replace(one, origin=film_origins[0]) if one.origin in film_origins else one for one in videos]
+    listed = videos
+    for film in _OPEN_FILMS:
+        origins = sorted({video.origin for video in videos if film in video.name})
+        videos = [replace(one, origin=origins[0]) if one.origin in origins else one for one in videos]
     sizes = dict.fromkeys((video.origin for video in videos), 0)
     for video in videos:
         sizes[video.origin] += len(video.labels())
@@ -67,7 +75,15 @@ def edited_videos(folders: Sequence[Path]) -> list[EditedVideo]:
         if origin in last_origins:
             del loads[SET_ASIDE]
         folds[origin] = min(loads, key=loads.__getitem__)
-    return [replace(video, fold=folds[video.origin]) for video in videos]
+    return [replace(video, fold=folds[grouped.origin]) for video, grouped in zip(listed, videos, strict=True)]
+
+
+def clips_of_the_same_origins(clips: Path, videos: Collection[EditedVideo]) -> set[str]:
+    """Returns the names of the single-shot clips that share a repository or a film with one of these videos."""
+    origins = {video.origin.lower() for video in videos}
+    films = [film for film in _OPEN_FILMS if any(film in video.name for video in videos)]
+    rows = read_columns(clips / "manifest.tsv", ("id", "repo", "path")) or []
+    return {name for name, repo, path in rows if repo.lower() in origins or any(film in path.lower() for film in films)}
 
 
 def pure_shots(video: EditedVideo) -> list[Clip]:

@@ -95,7 +95,7 @@ class Material:
         self._clips: dict[str, list[Clip]] = {}
 
     def recipes(self, scale: float) -> Iterator[Recipe]:
-        counts = {CLIPS: (1400, 200), DRILLS: (260, 16)}
+        counts = {CLIPS: (900, 150), DRILLS: (560, 70)}
         counts |= {f"fold{fold}": (70, 8) for fold in range(edited.FOLDS)}
         counts |= dict.fromkeys(self.real, (5, 2))
         for origin, (exact, with_encoder) in counts.items():
@@ -130,7 +130,8 @@ class Material:
 
     def _find_clips(self, origin: str) -> list[Clip]:
         if origin in FROM_CLIPS:
-            return find_clips(self.shots, "train")
+            shared = edited.clips_of_the_same_origins(self.shots, self.real.values())
+            return [clip for clip in find_clips(self.shots, "train") if Path(clip.video).stem not in shared]
         videos = [video for video in self.real.values() if f"fold{video.fold}" == origin]
         return [clip for video in videos for clip in edited.pure_shots(video)]
 
@@ -141,7 +142,8 @@ class Material:
         if self.is_original(recipe):
             video = self.real[recipe.origin]
             self.video(recipe)
-            labels, seconds = edited.labels_in(np.arange(video.frames), video.labels()), [1 / 25] * video.frames
+            labels = edited.labels_in(np.arange(video.frames), video.labels())
+            seconds = [round(1 / video.rate(), 4)] * video.frames
         else:
             labels, seconds = self._make_video(recipe)
         rows = [(label.kind, int(label.pre), int(label.post), label.effect) for label in labels]

@@ -11,20 +11,20 @@ from training.auto.calibration import UNCALIBRATED, calibrate, outcomes
 from training.auto.edited import FOLDS
 from training.auto.examples import Example, load_example
 from training.auto.fitting import Pool, fit, normalise
-from training.auto.material import CLIPS, FROM_CLIPS, Material, Recipe
+from training.auto.material import FROM_CLIPS, Material, Recipe
 from training.auto.network import MARGIN, Network, export
 
 PRETRAINING_STEPS, PRETRAINING_RATE = 3500, 0.02
 TUNING_STEPS, TUNING_RATE = 500, 0.005
 # Of the windows in a step, the shares that come from each source's coded and exact videos.
-PRETRAINING_SHARES = {"clips": (0.45, 0.55)}
-TUNING_SHARES = {"clips": (0.15, 0.13), "drills": (0.03, 0.19), "real": (0.18, 0.17), "shots": (0.04, 0.11)}
+PRETRAINING_SHARES = {"clips": (0.3, 0.36), "drills": (0.12, 0.22)}
+TUNING_SHARES = {"clips": (0.12, 0.12), "drills": (0.07, 0.19), "real": (0.18, 0.17), "shots": (0.04, 0.11)}
 HELD_BACK = 20
 """One in so many composed videos is kept for calibration."""
 
 
 def _is_held_back(recipe: Recipe) -> bool:
-    return recipe.origin == CLIPS and recipe.number % HELD_BACK == 0
+    return recipe.origin in FROM_CLIPS and recipe.number % HELD_BACK == 0
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ class Training:
             self._fit("pretrained", network, pools, PRETRAINING_STEPS, PRETRAINING_RATE)
 
     def tune(self, fold: int | None) -> None:
-        """Also on the drills, on real edits and on video composed from their shots."""
+        """Also on real edits and on video composed from their shots."""
         if not (self.work / f"{_name(fold)}.pt").exists():
             pools = self._pools(TUNING_SHARES, fold)
             self._fit(_name(fold), self._network("pretrained"), pools, TUNING_STEPS, TUNING_RATE)

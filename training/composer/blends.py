@@ -22,7 +22,7 @@ from training.composer.pixels import (
 )
 
 DISSOLVES = ("linear", "eased", "additive", "dithered", "light", "zoom", "blur", "cards", "blended", "fields")
-DISSOLVES += ("uneven", "brief")
+DISSOLVES += ("uneven", "brief", "slow")
 GAMMA = 2.2
 _TO_LIGHT = (LEVELS**GAMMA).astype(np.float32)
 
@@ -38,6 +38,8 @@ def dissolve(rng: Generator, style: str, old: Pixels, new: Pixels) -> Pixels:
         weights = rng.uniform(0.25, 0.75, len(old))
     elif style in ("eased", "zoom", "blur"):
         weights = ease(weights, rng.uniform(0.5, 1))
+    elif style == "slow":
+        weights = ease(weights, pick(rng, (0, 0, rng.random())))
     elif style == "uneven":  # as when frames were dropped from it, or it was drawn by hand
         weights = np.cumsum(rng.gamma(1.5, size=len(old) + 1))
         weights = (weights[:-1] / weights[-1]).clip(0.03, 0.97)

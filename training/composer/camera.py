@@ -8,8 +8,30 @@ import numpy as np
 from numpy.random import Generator
 
 from training.composer.chance import between, duration, log_uniform, pick, ramp, sign, stretch, wander
-from training.composer.drawing import DrawnScene
-from training.composer.pixels import Floats, Pixels, Size, blur, ease, mix, size_of
+from training.composer.drawing import DrawnScene, clouds
+from training.composer.pixels import Floats, Pixels, Size, blur, coordinates, cover, ease, mix, size_of
+
+_FASTEST_SWEEP = 0.13
+"""Picture widths a frame, on average. Any faster, and it could not be told from a whip pan that hides a cut."""
+
+
+class Panorama:
+    """Two scenes that run into each other, as a pitch does into its stands. It is indexed like a clip's frames."""
+
+    def __init__(self, rng: Generator, first: Pixels | DrawnScene, second: Pixels | DrawnScene) -> None:
+        self._first, self._second, self._size = first, second, size_of(first[0])
+        self.axis = pick(rng, (0, 1))  # Across, or down.
+        along = (coordinates(self._size)[self.axis] + 1) / 2
+        seam = along + rng.uniform(0.15, 0.5) * (clouds(rng, self._size) - 0.5)
+        self._opacity = ((seam - 0.5) / log_uniform(rng, 0.03, 0.3) + 0.5).clip(0, 1)
+
+    def __len__(self) -> int:
+        return len(self._first)
+
+    def __getitem__(self, frame: int) -> Pixels:
+        picture = self._first[frame].copy()
+        cover(picture, cv2.resize(self._second[frame * len(self._second) // len(self)], self._size), self._opacity)
+        return picture
 
 
 @dataclass(frozen=True)
@@ -22,7 +44,7 @@ class Take:
         place: The crop's x and y, from -1 to 1 of the room that it has.
     """
 
-    footage: Pixels | DrawnScene
+    footage: Pixels | DrawnScene | Panorama
     source: str | None
     time: float
     speed: float
@@ -73,6 +95,14 @@ def _framing(rng: Generator, take: Take, count: int, pure: range, events: Collec
         zoom *= rng.uniform(1.1, 1.6)
         end = np.array(pick(rng, ((1, 0), (1, 0), (0, 1), (1, 1), (1, -1)))) * sign(rng)
         place = np.outer(2 * ease(np.linspace(0, 1, count), rng.random()) - 1, end) * min(1, count / 30)
+    if "sweep" in events:  # It ends on a wholly different picture, as when the camera follows a ball.
+        zoom = np.full(count, rng.uniform(2.1, 3.4))
+        axis = take.footage.axis if isinstance(take.footage, Panorama) else pick(rng, (0, 1))
+        during = stretch(rng, pure, duration(rng, 20, 0.5, 8, 60))
+        progress = ease(ramp(count, during), rng.uniform(0.6, 1))
+        place = place.astype(float)
+        place[:, axis] = sign(rng) * (2 * progress - 1) * min(1, _FASTEST_SWEEP * len(during) / (zoom[0] - 1))
+        place[:, 1 - axis] = (place[:, 1 - axis] + rng.normal(0, 0.4) * progress).clip(-1, 1)
     return zoom, place
 
 
@@ -104,11 +134,16 @@ def _sway(rng: Generator, count: int, pure: range, events: Collection[str]) -> F
         progress = ease(ramp(count, during))
         # Beyond the footage lies its mirror image, which the shorter part of the shot gets to show.
         sway[:, pick(rng, (0, 0, 0, 1))] += distance * (progress - round(progress.mean()))
+    for event, order in (("arrival", 1), ("departure", -1)):  # The shot is cut in the middle of a fast move.
+        if event in events:
+            length = duration(rng, 12, 0.5, 5, 30)
+            left = (1 - np.arange(count) / length).clip(0) ** 2
+            sway[:, pick(rng, (0, 0, 1))] += sign(rng) * length * log_uniform(rng, 0.015, 0.08) * left[::order]
     return sway
 
 
 def film(rng: Generator, take: Take, count: int, size: Size, pure: range, events: Collection[str]) -> Pixels:
-    """`count` frames of a take. Sudden moves stay within the `pure` frames, clear of the transitions."""
+    """`count` frames of a take. Sudden moves stay within the `pure` frames, but for an arrival or a departure."""
     times = _clock(rng, take, count, pure, events)
     zoom, place = _framing(rng, take, count, pure, events)
     sway = _sway(rng, count, pure, events)
@@ -128,7 +163,8 @@ def film(rng: Generator, take: Take, count: int, size: Size, pure: range, events
     linear = (np.stack([cosine, -sine, sine, cosine], -1) * scale).reshape(count, 2, 2)
     linear[:, :, 0] *= -1 if take.mirrored else 1
     matrices = np.dstack([linear, centre - linear @ ((view - 1) / 2)])
-    smear = np.abs(np.diff(sway[:, :2], axis=0, prepend=sway[:1, :2])) * view * rng.uniform(0.3, 0.8)
+    travel = centre / (view * scale) if "sweep" in events else sway[:, :2]
+    smear = np.abs(np.diff(travel, axis=0, prepend=travel[:1])) * view * rng.uniform(0.3, 0.8)
     changed = np.diff(np.c_[times, matrices.reshape(count, 6)], axis=0, prepend=np.nan).any(axis=1)
 
     border = cv2.BORDER_REFLECT if np.abs(sway).max() > 0.02 else cv2.BORDER_REPLICATE  # which is twice as fast

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from mpegdc.errors import OptionError
-from training.composer import blends, disguises, finishing, grading, lighting, wipes
+from training.composer import blends, disguises, finishing, grading, lighting, stings, wipes
 from training.composer.borrowed import xfade
 from training.composer.cadence import Cadence, draw_cadence, retime, smear
 from training.composer.chance import log_uniform, some
@@ -33,6 +33,9 @@ def _join(rng: Generator, joint: Joint, old: Pixels, new: Pixels, out: Pixels, s
     if joint.style in disguises.STYLES:
         frames[:] = disguises.hide_change(rng, joint.style, old, new)
         return Label(joint.kind, pre, post, joint.style, effect=disguises.STYLES[joint.style])
+    if joint.style == "sting":
+        frames[:] = stings.sting(rng, old, new)
+        return Label("wipe", pre, post, "sting", effect="sting")
     if joint.kind == "wipe":
         frames[:], direction, edge = wipes.wipe(rng, joint.style, old, new)
         return Label("wipe", pre, post, joint.style, direction, edge, effect=_EFFECTS.get(joint.style))

@@ -12,7 +12,7 @@ from training.composer.pixels import BLACK, WHITE, Colour
 from training.composer.style import Style
 
 CUTS = ("cut", "jump", "reframe", "matched", "return", "burst", "flash-cut", "black", "small-jump", "long-burst")
-CUTS += ("dressed", "echo", "echo-burst")
+CUTS += ("dressed", "echo", "echo-burst", "stray")
 FADES = ("fade", "eased-fade", "clipped-fade", "fade-cut", "cut-fade", "dip", "card-fade")
 RELATIONS = ("jump", "small-jump", "reframe", "return", "matched", "echo")
 LEAST_SHOT = 5
@@ -93,6 +93,9 @@ def _joint(rng: Generator, name: str, style: Style, pace: float, looks: Collecti
         effect = disguises.STYLES[name]
         length = duration(rng, (11 if effect in ("object", "light-leak") else 6) * pace, 0.55, _least(2, pace), 60)
         return Joint("wipe" if effect in ("whip", "object") else "dissolve", name, length, length)
+    if name == "sting":
+        length = max(round(rng.uniform(9, 40) * pace), 2)
+        return Joint("wipe", name, length, length)
     if name == "xfade":
         kind = weighted(rng, {"wipe": 6, "dissolve": 3.3, "fade": 0.7})
         variant = pick(rng, [variant for variant in XFADE_KINDS if XFADE_KINDS[variant] == kind])
@@ -102,6 +105,8 @@ def _joint(rng: Generator, name: str, style: Style, pace: float, looks: Collecti
         raise ValueError(f"no transition is named {name!r}")
     if name in ("blended", "fields"):
         length = 1
+    elif name == "slow":
+        length = round(rng.uniform(60, 165) * pace)
     elif name == "brief":
         length = between(rng, 2, 8)
     elif name in ("zoom", "blur"):
@@ -139,6 +144,8 @@ def plan(rng: Generator, count: int, style: Style, looks: Collection[str], pace:
             burst -= 1
             pure = beat or pick(rng, (1, 2, 2, 2, 3, 3, 3, 4, 5, 6))
             after = Joint("cut", "burst", relation="echo" if echoes else pick(rng, (None, None, "matched")))
+        elif after.style == "stray":
+            burst, beat, echoes = 1, pick(rng, (1, 1, 1, 2)), False
         elif after.style == "burst":
             burst, beat, echoes = between(rng, 1, 6), 0, False
         elif after.style in ("long-burst", "echo-burst"):

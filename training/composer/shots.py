@@ -9,8 +9,8 @@ import cv2
 from numpy.random import Generator
 
 from mpegdc.errors import FormatError
-from training.composer import disguises, grading, lens, lighting, titles
-from training.composer.camera import Take, film, frame_up
+from training.composer import disguises, grading, lens, lighting, stings, titles
+from training.composer.camera import Panorama, Take, film, frame_up
 from training.composer.chance import between, log_uniform, pick, sign, some, stretch, weighted
 from training.composer.drawing import DrawnScene
 from training.composer.library import Library
@@ -132,6 +132,8 @@ class Crew:
             kind = "drawn"
         if kind == "notice" and relation not in SAME_SCENE:
             return Shot(titles.notice(rng, count, self._size, pure))
+        if kind == "build-up" and relation not in SAME_SCENE:
+            return Shot(stings.build_up(rng, count, self._size))
         if kind == "card" and relation not in SAME_SCENE:
             frames = titles.card(rng, count, self._size, pure, between_cards[0].colour if between_cards else None)
             if "monochrome" in self._looks:  # now, so that visibility is judged without colour
@@ -144,7 +146,10 @@ class Crew:
         calm = pure[2:-2] or pure
         earlier = self._revisited(slot.before) if relation in SAME_SCENE else None
         take = self._later_take(rng, earlier, relation) if earlier else self._new_take(rng, kind, count)
-        frames = film(rng, take, count, self._size, calm, {*events, *self._looks})
+        filmed = take
+        if "sweep" in events and rng.random() < 0.5:
+            filmed = replace(take, footage=Panorama(rng, take.footage, self._new_take(rng, "clip", 0).footage))
+        frames = film(rng, filmed, count, self._size, calm, {*events, *self._looks})
         if "cartoon" in self._looks and take.source is not None:
             grading.flatten(rng, frames)
         self._apply(rng, lens.EFFECTS, events, frames, calm)

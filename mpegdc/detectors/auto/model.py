@@ -15,7 +15,7 @@ NONE, CUT, DISSOLVE, FADE, WIPE = range(len(CLASSES))
 FLASH, OPENS, NEAR = range(len(CLASSES), len(CLASSES) + 3)
 """The chances that the frame is lit by a flash, that the step is a transition's first, and that one is within reach."""
 NEAR_REACH = 3
-EFFECTS = (None, "whip", "zoom", "spin", "blur", "glitch", "flash", "light-leak", "push", "object")
+EFFECTS = (None, "whip", "zoom", "spin", "blur", "glitch", "flash", "light-leak", "push", "object", "sting")
 """What hides a change of shot, if there is one. Their chances add up to 1, and are the last outputs."""
 FIRST_EFFECT = NEAR + 1
 OUTPUTS = FIRST_EFFECT + len(EFFECTS)
