@@ -55,6 +55,10 @@ class FrameDecoder:
             if (not frame or frame.is_corrupt) and may_need_more and frame_map.entry(target, earlier) < self.entry:
                 self._restart(frame_map.entry(target, earlier))
                 frame = self._run_to(target) or frame
+        earlier = 1
+        while not (frame or self._previous or self._ready) and self.entry > 0:  # Garbage may pass for key frames.
+            self._restart(frame_map.entry(target, earlier))
+            frame, earlier = self._run_to(target), 2 * earlier
         if not frame or target != number:
             self._replaced(number)
         if not (frame := frame or self._previous or self._ready.get(min(self._ready, default=0))):
