@@ -6,13 +6,14 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mpegdc.detectors.plain_cuts import PlainCuts
-from mpegdc.detectors.registry import create_detector
+from mpegdc.detectors.registry import Detector, create_detector
 from mpegdc.errors import FormatError, OptionError, ResultWarning
 from mpegdc.features.fingerprint import FingerprintTaker
 from mpegdc.files.safe_text import clock, printable
@@ -214,6 +215,7 @@ class Pass:
         warn: Called with each warning as soon as it is known.
         forgets: Keep nothing that only `result` needs, so that a source can be followed for ever.
         frame_map: Give `result` one.
+        new_detector: Makes the detector from `frame_rate` and `sensitivity`, in place of the method's own.
     """
 
     def __init__(
@@ -228,6 +230,7 @@ class Pass:
         warn: Callable[[str], None] | None = None,
         forgets: bool = False,
         frame_map: bool = False,
+        new_detector: Callable[..., Detector] | None = None,
     ) -> None:
         self.stopwatch = Stopwatch()
         if not isinstance(source, reader.Video):
@@ -252,6 +255,7 @@ class Pass:
         self._progress = progress
         self._observers = observers
         self._warn, self._forgets = warn, forgets
+        self._new_detector = new_detector or partial(create_detector, settings.method)
 
     def __enter__(self) -> "Pass":
         return self
@@ -301,7 +305,7 @@ class Pass:
             from mpegdc.readers.cropping import Crop
 
             crop = Crop(settings.crop, info, self.video.orientation())
-        detector = create_detector(settings.method, frame_rate=float(info.frame_rate), sensitivity=settings.sensitivity)
+        detector = self._new_detector(frame_rate=float(info.frame_rate), sensitivity=settings.sensitivity)
         near_misses: list[Transition] = getattr(detector, "near_misses", [])  # The papers' methods keep none.
         # The papers' methods stay as they were published.
         plain_cuts = PlainCuts(info.frame_rate) if settings.method == "auto" else None

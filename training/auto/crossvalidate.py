@@ -5,33 +5,39 @@ import math
 from collections import defaultdict
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
 
 from benchmarks.accuracy import print_errors, print_table
 from mpegdc import Analysis, Transition
 from mpegdc.detectors.auto import create_detector
+from mpegdc.detectors.auto.model import WEIGHTS, provenance
 from mpegdc.evaluation.accuracy import Tally
 from mpegdc.pipeline import Pass
 from mpegdc.settings import Settings
 from training.auto.codings import CODINGS, CONDITIONS, coded
 from training.auto.edited import SET_ASIDE, EditedVideo, edited_videos
-from training.auto.trust import print_calibration, print_queue
+from training.auto.trust import print_queue
+from training.stored import LABELS, Detection, Output, store_outputs
 
 _WAYS = CODINGS | CONDITIONS
+_WORN_VIDEOS = (
+    "ad_aone", "ad_chip", "ad_mayo", "ad_tea", "anime_db", "bw_trailer", "news_minute", "periode1", "reel_grade",
+    "short_cricket",
+)  # fmt: skip
 
 
-def analysed(video: EditedVideo, coding: str, work: Path) -> Analysis:
-    weights = str(work / f"fold{video.fold}.npy")
-    with Pass(coded(video.path, coding, work), Settings(engine=_WAYS[coding].engine, threads=1)) as reading:
-        detector = create_detector(frame_rate=float(reading.video.info.frame_rate), sensitivity=0.5, weights=weights)
-        found = [transition for batch in reading.batches_in_range() for transition in detector.push(batch)]
-        found += detector.finish()
-    return replace(reading.result(), transitions=found, near_misses=detector.near_misses, flashes=detector.flashes)
+def analysed(video: Path, engine: str, weights: str) -> Analysis:
+    """Returns what `mpegdc.detect` would, if it had these weights."""
+    settings = Settings(engine=engine, threads=1)
+    with Pass(video, settings, new_detector=partial(create_detector, weights=weights)) as reading:
+        found = list(reading)
+    return replace(reading.result(), transitions=found)
 
 
-def in_original_frames(transition: Transition, ratio: Fraction) -> Transition:
+def in_original_frames(transition: Transition, ratio: Fraction) -> Detection:
     pre, post = math.floor(transition.pre / ratio), math.floor(transition.post / ratio)
-    return replace(transition, pre=pre, post=max(post, pre + 1))
+    return Detection(transition.kind, pre, max(post, pre + 1), round(transition.confidence, 4))
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -39,38 +45,57 @@ def _parser() -> argparse.ArgumentParser:
     add = parser.add_argument
     add("edited", type=Path, nargs="+", help="the folders of edited videos that training was given")
     add("--work", type=Path, required=True, help="the work folder that training was given")
+    add("--unseen", type=Path, help="a folder with those of the project's programmes that training was not given")
     add("--codings", nargs="+", choices=_WAYS, default=["sif"], help="several are shown side by side")
-    add("--conditions", action="store_true", help="add the codings that stand for what archives hold")
+    add("--conditions", action="store_true", help="score ten short videos in the codings that stand for worn video")
     add("--videos", nargs="+", metavar="ID", help="only these")
-    add("--errors", action="store_true", help="also list the errors, but for those in the videos that are set aside")
+    add("--errors", action="store_true", help="also list the errors, but for those in videos set aside or unseen")
+    add("--store", action="store_true", help="keep the output in labels/, for `python -m benchmarks.figures`")
     return parser
+
+
+def _videos(options: argparse.Namespace) -> dict[str, tuple[EditedVideo, str]]:
+    """Returns each video by its name, with the group that it counts in beside its folder's."""
+    videos = {}
+    for video in edited_videos(options.edited):
+        is_set_aside = video.folder == options.edited[-1] and video.fold == SET_ASIDE
+        videos[video.name] = video, "set aside" if is_set_aside else "cross-validated"
+    folds = {video.origin: video.fold for video, _ in videos.values()}
+    for video in edited_videos([LABELS / "programmes"]) if options.unseen else ():
+        unseen = replace(video, fold=folds.get(video.origin, -1), video_folder=options.unseen)
+        videos.setdefault(video.name, (unseen, "unseen"))
+    wanted = options.videos or (_WORN_VIDEOS if options.conditions else videos)
+    return {name: videos[name] for name in wanted}
 
 
 def main() -> None:
     options = _parser().parse_args()
-    codings = [*options.codings, *(CONDITIONS if options.conditions else ())]
-    videos = [video for video in edited_videos(options.edited) if not options.videos or video.name in options.videos]
-    set_aside = {video.name for video in videos if video.folder == options.edited[-1] and video.fold == SET_ASIDE}
+    codings, videos = [*options.codings, *(CONDITIONS if options.conditions else ())], _videos(options)
     tallies: dict[str, Tally] = defaultdict(Tally)
     analyses: dict[str, dict[str, Analysis]] = defaultdict(dict)
-    for video in videos:
-        groups = ["all", video.folder.name]
-        if video.name in set_aside:
-            groups.append("set aside")
-        for coding in codings:
-            analysis = analysed(video, coding, options.work)
+    for coding in codings:
+        outputs = []
+        for name, (video, group) in videos.items():
+            weights = WEIGHTS if video.fold < 0 else str(options.work / f"fold{video.fold}.npy")
+            analysis = analysed(coded(video.path, coding, options.work), _WAYS[coding].engine, weights)
             found = [in_original_frames(one, _WAYS[coding].ratio) for one in analysis.transitions]
-            for column in [coding] if len(codings) > 1 else groups:
-                tallies[column].add(video.labels(), found, video.frames, video=video.name)
-                analyses[column][video.name] = analysis
+            outputs.append(Output(name, group, provenance(weights), found))
+            columns = {"cross-validated": [video.folder.name], "set aside": [video.folder.name, group]}.get(
+                group, [group]
+            )
+            for column in [coding] if len(codings) > 1 else columns:
+                tallies[column].add(video.labels(), found, video.frames, video=name)
+                analyses[column][name] = analysis
+        if options.store:
+            store_outputs(coding, outputs)
     print_table(tallies)
     for column, tally in tallies.items():
         if len(codings) == 1 and _WAYS[codings[0]].ratio == 1:
-            print(f"\n{column}")
-            print_calibration(tally)
-            print_queue(tally, analyses[column])
-        if options.errors and column in ("all", *codings):
-            print_errors(column, tally, hidden=set_aside)
+            print_queue(column, tally, analyses[column])
+        if options.errors:
+            print_errors(
+                column, tally, hidden=[name for name, (_, group) in videos.items() if group != "cross-validated"]
+            )
 
 
 if __name__ == "__main__":

@@ -30,17 +30,22 @@ _DECODED_SIZE = 176, 120
 
 @dataclass(frozen=True)
 class EditedVideo:
-    """Videos of one `origin` share an editor and its effects, so they share a fold."""
+    """Videos of one `origin` share an editor and its effects, so they share a fold.
+
+    Attributes:
+        video_folder: Where the video is, if not with its labels.
+    """
 
     folder: Path
     name: str
     frames: int
     origin: str
     fold: int = -1
+    video_folder: Path | None = None
 
     @property
     def path(self) -> Path:
-        return self.folder / f"{self.name}.mp4"
+        return (self.video_folder or self.folder) / f"{self.name}.mp4"
 
     def rate(self) -> float:
         with av.open(str(self.path)) as container:

@@ -30,11 +30,9 @@ _TIME_BASE = Fraction(1, 10_000)
 
 @dataclass
 class Example:
-    """Row n of `targets` is about the step from frame n - 1 to n. The two arrays have `margin` more at each end."""
+    """`features` has `margin` more rows at each end than `targets`. Row n is about the step from frame n - 1 to n."""
 
     features: NDArray[np.float16]
-    thumbnails: NDArray[np.uint8]
-    seconds: list[float]
     targets: NDArray[np.void]
     transitions: list[Span]
 
@@ -52,15 +50,14 @@ def _batches(path: Path) -> Iterator[Batch]:
     yield batch
 
 
-def _features(path: Path, seconds: list[float], margin: int) -> tuple[NDArray[np.float16], NDArray[np.uint8]]:
+def _features(path: Path, seconds: list[float], margin: int) -> NDArray[np.float16]:
     """The frames are given these durations, of which a stream's header could not state all."""
     durations = np.rint(np.array(seconds) / float(_TIME_BASE)).astype(np.int64)
     stream, rows = FeatureStream(margin=margin), []
     for batch in _batches(path):
         own = durations[batch.start : batch.start + len(batch)]
-        rows.append(stream.push(replace(batch, durations=own, time_base=_TIME_BASE)))
-    features, thumbnails = map(np.concatenate, zip(*rows, stream.finish(), strict=True))
-    return features.astype(np.float16), thumbnails
+        rows.append(stream.push(replace(batch, durations=own, time_base=_TIME_BASE)).features)
+    return np.concatenate([*rows, stream.finish().features]).astype(np.float16)
 
 
 def _targets(frames: int, labels: list[tuple[str, int, int, str | None]], *, real: bool) -> NDArray[np.void]:
@@ -87,13 +84,11 @@ def load_example(material: Material, recipe: Recipe, margin: int) -> Example:
     """The video and its features are made at the first call, and kept."""
     material.make(recipe)
     notes = json.loads(material.notes(recipe).read_text())
-    kept, pictures = (material.folder / f"{recipe.name}{suffix}.npy" for suffix in ("", "-thumbnails"))
+    kept = material.folder / f"{recipe.name}.npy"
     if not kept.exists():
         partial = kept.with_suffix(".partial.npy")
-        features, thumbnails = _features(material.video(recipe), notes["seconds"], margin)
-        np.save(pictures, thumbnails)
-        np.save(partial, features)
+        np.save(partial, _features(material.video(recipe), notes["seconds"], margin))
         partial.replace(kept)
     targets = _targets(len(notes["seconds"]), notes["labels"], real=material.is_real(recipe))
     transitions = [Span(kind, pre, post) for kind, pre, post, _ in notes["labels"] if kind != "flash"]
-    return Example(np.load(kept), np.load(pictures, mmap_mode="r"), notes["seconds"], targets, transitions)
+    return Example(np.load(kept), targets, transitions)

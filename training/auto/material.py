@@ -95,9 +95,9 @@ class Material:
         self._clips: dict[str, list[Clip]] = {}
 
     def recipes(self, scale: float) -> Iterator[Recipe]:
-        counts = {CLIPS: (900, 150), DRILLS: (560, 70)}
-        counts |= {f"fold{fold}": (70, 8) for fold in range(edited.FOLDS)}
-        counts |= dict.fromkeys(self.real, (5, 2))
+        counts = {CLIPS: (800, 120), DRILLS: (500, 55)}
+        counts |= {f"fold{fold}": (60, 7) for fold in range(edited.FOLDS)}
+        counts |= dict.fromkeys(self.real, (4, 2))
         for origin, (exact, with_encoder) in counts.items():
             yield from (Recipe(origin, False, number) for number in range(round(exact * scale)))
             yield from (Recipe(origin, True, number) for number in range(max(round(with_encoder * scale), 1)))

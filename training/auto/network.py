@@ -58,7 +58,7 @@ def _fixed_point(layer: nn.Linear) -> tuple[np.ndarray, np.ndarray]:
     return grouped.round().astype(np.int16).ravel(), biases.round().astype(np.int32)
 
 
-def export(network: Network, calibration: np.ndarray, path: Path) -> None:
+def export(network: Network, calibration: np.ndarray, provenance: str, path: Path) -> None:
     blocks = [pair for block in network.blocks for pair in ((block.gather, block.dilation), (block.mix, 0))]
     layers = [(network.widen, 0), (network.narrow, 0), *blocks, (network.hidden, 0), (network.head, 0)]
     weights, biases = zip(*(_fixed_point(layer) for layer, _ in layers), strict=True)
@@ -68,4 +68,4 @@ def export(network: Network, calibration: np.ndarray, path: Path) -> None:
     ]
     arrays = {"layers": np.array(table, np.int32), "weights": np.concatenate(weights), "biases": np.concatenate(biases)}
     arrays |= {"offsets": network.offsets.numpy(), "scales": network.scales.numpy(), "calibration": calibration}
-    save_weights(path, **arrays)
+    save_weights(path, provenance=np.array(provenance), **arrays)

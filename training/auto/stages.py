@@ -1,5 +1,7 @@
 """The stages of training. Each keeps its result in the work folder, and is skipped if that is there."""
 
+import hashlib
+import subprocess
 import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -58,15 +60,23 @@ class Training:
 
     def export(self, output: Path) -> None:
         """Calibrates each network on what the folds' networks find in videos that they did not learn from."""
-        judged = {}
+        judged, provenance = {}, self._provenance()
         for fold in range(FOLDS):
             path = self.work / f"{_name(fold)}.npy"
-            export(self._network(_name(fold)), UNCALIBRATED, path)
+            export(self._network(_name(fold)), UNCALIBRATED, provenance, path)
             judged[fold] = outcomes(path, map(self._example, self._unseen_by(fold)))
         for fold in (*range(FOLDS), None):
             calibration = calibrate([case for other, cases in judged.items() if other != fold for case in cases])
             path = output if fold is None else self.work / f"{_name(fold)}.npy"
-            export(self._network(_name(fold)), calibration, path)
+            export(self._network(_name(fold)), calibration, provenance, path)
+
+    def _provenance(self) -> str:
+        describe = ["git", "describe", "--always", "--exclude=*", "--abbrev=12", "--dirty"]
+        commit = subprocess.run(describe, cwd=Path(__file__).parent, capture_output=True, text=True).stdout.strip()
+        material = hashlib.sha256()
+        for example in map(self._example, self.recipes()):
+            material.update(example.features.tobytes() + example.targets.tobytes())
+        return f"commit {commit or 'unknown'}, seed {self.material.seed}, material {material.hexdigest()[:16]}"
 
     def _example(self, recipe: Recipe) -> Example:
         return load_example(self.material, recipe, MARGIN)

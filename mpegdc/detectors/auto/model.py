@@ -31,6 +31,11 @@ def _load(path: str) -> dict[str, NDArray[Any]]:
     return {name: record[name].copy() for name in record.dtype.names}
 
 
+def provenance(path: str = WEIGHTS) -> str:
+    """Returns what the weights were trained from: the commit, the seed, and a hash of the material."""
+    return str(_load(path)["provenance"])
+
+
 def save_weights(path: str | os.PathLike[str], **arrays: NDArray[Any]) -> None:
     arrays = {"version": np.array(WEIGHTS_VERSION, np.int64), **arrays}
     fields = [(name, array.dtype, array.shape) for name, array in arrays.items()]
