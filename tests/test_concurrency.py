@@ -1,5 +1,6 @@
 """Every public function gives the same result from many threads at once, and in a forked child, as alone."""
 
+import gc
 import multiprocessing
 import subprocess
 import sys
@@ -41,7 +42,9 @@ def in_threads(job):
 
 
 def in_a_forked_child(job):
-    with multiprocessing.get_context("fork").Pool(1) as pool:
+    gc.disable()  # The child inherits a run's garbage, and collects it.
+    everything(*job)
+    with multiprocessing.get_context("fork").Pool(1, gc.collect) as pool:
         return [pool.apply_async(everything, job).get(timeout=60)]
 
 

@@ -1,5 +1,6 @@
 """Pictures that come from no stream: `detect_frames`, and numbered images."""
 
+import gc
 import io
 import tracemalloc
 import weakref
@@ -100,6 +101,7 @@ def test_memory_does_not_grow_with_the_frames():
             alive[number] = frame = np.full((32, 48), 100, np.uint8)
             assert len(alive) < 5
             if number % 2048 == 0:
+                gc.collect()  # PyAV 16 leaves a cycle for each frame, and the collector comes when it likes.
                 held[number] = tracemalloc.get_traced_memory()[0]
             yield frame
 

@@ -1,5 +1,7 @@
 """Opens FFmpeg's demuxers on bytes that we give them, and lets them open nothing else."""
 
+import gc
+import os
 from functools import cache
 from typing import Any
 
@@ -20,6 +22,12 @@ _LENIENT_METADATA: dict[str, Any] = {"metadata_errors": "replace"} if _PYAV_VERS
 @cache
 def _allowed_formats() -> str:
     return ",".join(sorted(set(av.formats_available) - _REFUSED_FORMATS))
+
+
+# PyAV's filter graphs and decoders live on until the garbage is collected, and then wait for their threads. A forked
+# child has none of those threads, so it must never collect what it has inherited.
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=gc.freeze)
 
 
 def open_demuxer(file: Any, *, format: str | None = None, is_pipe: bool = False) -> "av.container.InputContainer":
