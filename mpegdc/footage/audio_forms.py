@@ -14,6 +14,8 @@ _DV_RATES = (32000, 44100, 48000)
 _DV_BYTES_PER_SAMPLE = 4
 # One packet in so many is decoded, and the others only where that shows a change.
 _PACKETS_PER_LOOK = 16
+_IS_PYAV_17 = av.__version__.startswith("17.")
+_never_freed: list[av.AudioLayout] = []
 
 
 class Form(NamedTuple):
@@ -25,7 +27,25 @@ class Form(NamedTuple):
 def stated_form(stream: av.AudioStream) -> Form:
     """Returns what FFmpeg found as it opened the file. The numbers are 0 if it found nothing."""
     context = stream.codec_context
-    return Form(context.layout.nb_channels, context.sample_rate, context.layout.name)
+    layout = context.layout
+    if _is_freed_twice(layout):  # The decoder gives up its map, and the channels keep their order but not their names.
+        context.layout = av.AudioLayout(f"{layout.nb_channels} channels")
+    return Form(layout.nb_channels, context.sample_rate, context.layout.name)
+
+
+def safe_frame(frame: av.AudioFrame) -> av.AudioFrame:
+    """Returns a decoded frame, or a copy with unnamed channels where their names would crash this PyAV."""
+    if not _is_freed_twice(layout := frame.layout):
+        return frame
+    _never_freed.append(layout)
+    copy = av.AudioFrame.from_ndarray(frame.to_ndarray(), frame.format.name, f"{layout.nb_channels} channels")
+    copy.sample_rate, copy.pts = frame.sample_rate, frame.pts
+    return copy
+
+
+def _is_freed_twice(layout: av.AudioLayout) -> bool:
+    """PyAV 17 frees the map of channels in an unusual order, which still belongs to a decoder or a frame."""
+    return _IS_PYAV_17 and "+" in layout.name
 
 
 def may_change(stream: av.AudioStream, programme: Programme) -> bool:
@@ -65,7 +85,7 @@ class FormWatcher:
 
     def _form_of(self, packet: Packet) -> Form | None:
         with suppress(av.FFmpegError):
-            for frame in self._stream.decode(packet):
+            for frame in list(map(safe_frame, self._stream.decode(packet))):
                 return Form(frame.layout.nb_channels, self._rate_of(packet, frame.sample_rate), frame.layout.name)
         return None
 

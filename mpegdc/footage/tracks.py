@@ -10,7 +10,7 @@ from itertools import pairwise
 import av
 import numpy as np
 
-from mpegdc.footage.audio_forms import Form, FormWatcher, may_change, stated_form
+from mpegdc.footage.audio_forms import Form, FormWatcher, may_change, safe_frame, stated_form
 from mpegdc.footage.frames import Footage, VideoFootage
 from mpegdc.readers.containers.programme import Packet, Programme, codec_of
 from mpegdc.readers.timing.clock import WRAP_SECONDS, Stamps
@@ -93,7 +93,7 @@ class Track:
             assert isinstance(self.stream, av.AudioStream)
             timed.frames, packet = [], timed.packet
             with suppress(av.FFmpegError, ValueError):
-                for frame in self.stream.decode(packet):
+                for frame in map(safe_frame, self.stream.decode(packet)):
                     start = timed.start
                     if timed.frames:
                         start = self._decoded_until

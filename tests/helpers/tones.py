@@ -9,6 +9,8 @@ from typing import NamedTuple
 import av
 import numpy as np
 
+from mpegdc.footage.audio_forms import safe_frame
+
 LANGUAGES = ("eng", "fra")
 _DEFAULT, _COMMENT = 1, 8
 
@@ -66,7 +68,7 @@ def heard(path):
         frames = {stream.index: [] for stream in container.streams.audio}
         for packet in container.demux(*container.streams.audio) if frames else ():
             with suppress(av.FFmpegError):
-                frames[packet.stream.index] += packet.decode()
+                frames[packet.stream.index] += map(safe_frame, packet.decode())
     return [_joined(track) if track else None for track in frames.values()]
 
 
