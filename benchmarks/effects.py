@@ -1,116 +1,111 @@
-"""Scores the default method on other people's transitions, and on plain cuts, between clips that it did not learn from.
+"""Scores the default method on transitions of known kinds, between clips that it did not learn from.
 
     python -m benchmarks.effects CLIPS --work FOLDER
 
-CLIPS is the folder of single-shot clips that training was given. The transitions are FFmpeg's `xfade` effects, and
-GStreamer's SMPTE wipes, for which it needs the programs gst-launch-1.0 and gst-inspect-1.0.
+CLIPS is the folder of single-shot clips that training was given. The set `smpte` has GStreamer's wipes, for which it
+needs the programs gst-launch-1.0 and gst-inspect-1.0.
 """
 
 import argparse
-import re
-import subprocess
 from collections.abc import Callable, Iterator, Sequence
+from fractions import Fraction
 from functools import partial
 from itertools import pairwise
 from pathlib import Path
+from typing import NamedTuple
 
 import cv2
 import numpy as np
 from numpy.random import Generator
 
 import mpegdc
+from benchmarks import joins
 from benchmarks.accuracy import print_results
 from mpegdc.evaluation.accuracy import Tally
 from training.composer import Encoding, Library, encode, find_clips
 from training.composer.borrowed import XFADE_KINDS, xfade
 from training.composer.chance import between, pick
 from training.composer.labels import write_table
-from training.composer.pixels import Pixels, cover, to_planes
+from training.composer.pixels import Pixels, to_planes
 from training.labelled import Span, read_spans
 
 SIZE = 352, 240
-REPEATS, CUTS = 3, 1000
+REPEATS = 3
 JOINS_IN_VIDEO = 20
 
-Join = tuple[str, str, Callable[[Pixels, Pixels], Pixels] | None]
-"""A name, a kind, and what makes the transition's frames from those of both shots; None is a cut."""
 
+class Join(NamedTuple):
+    """A transition to be made. `make` gives its frames from those of both shots, and `lengths` bounds their number."""
 
-def smpte_names() -> list[str]:
-    listing = subprocess.run(["gst-inspect-1.0", "smptealpha"], capture_output=True, text=True, check=True).stdout
-    return re.findall(r"^ +\(\d+\): (\S+)", listing, re.MULTILINE)
-
-
-def smpte(name: str, old: Pixels, new: Pixels) -> Pixels:
-    """GStreamer's `smpte` wipes from a black to a white source, and that gives the opacity of the new shot."""
-    count, caps = len(old), f"video/x-raw,format=I420,width={SIZE[0]},height={SIZE[1]},framerate=25/1"
-    source = f"videotestsrc num-buffers={count + 1} pattern=%s ! {caps} ! wipe.%s"
-    wipe = f"smpte name=wipe type={name} duration={(count + 1) * 40_000_000} ! fdsink"
-    pipeline = f"{wipe} {source % ('black', 'sink1')} {source % ('white', 'sink2')}"
-    with subprocess.Popen(["gst-launch-1.0", "-q", *pipeline.split()], stdout=subprocess.PIPE) as process:
-        assert process.stdout is not None
-        raw = process.stdout.read((count + 1) * SIZE[0] * SIZE[1] * 3 // 2)
-        process.kill()  # `smpte` goes on for ever after its sources end
-    masks = np.frombuffer(raw, np.uint8).reshape(count + 1, -1, SIZE[0])[1:, : SIZE[1]]
-    frames = old.copy()
-    for picture, arriving, mask in zip(frames, new, masks, strict=True):
-        cover(picture, arriving, ((mask - 16.0) / 219).clip(0, 1))
-    return frames
+    name: str
+    kind: str
+    make: Callable[[Pixels, Pixels], Pixels] | None = None
+    lengths: tuple[int, int] = 12, 30
 
 
 def _shots(rng: Generator, library: Library, counts: Sequence[int]) -> Iterator[Pixels]:
+    """Yields shots of these lengths. One that is longer than any clip plays its clip to and fro."""
     source = None
     for count in counts:
-        clip = pick(rng, [one for one in library.clips if one.source != source and len(library.frames(one)) >= count])
+        others = [one for one in library.clips if one.source != source]
+        clip = pick(rng, [one for one in others if len(library.frames(one)) >= min(count, 120)])
         footage, source = library.frames(clip), clip.source
-        first = between(rng, 0, len(footage) - count)
-        yield np.stack([cv2.resize(picture, SIZE) for picture in footage[first : first + count]])
+        first, last = between(rng, 0, len(footage) - count), len(footage) - 1
+        order = last - np.abs(np.arange(first, first + count) % (2 * last) - last)
+        yield np.stack([cv2.resize(footage[frame], SIZE) for frame in order])
 
 
-def _edit(rng: Generator, library: Library, joins: Sequence[Join]) -> tuple[Pixels, list[Span]]:
-    lengths = [0, *(between(rng, 12, 30) if make else 0 for _, _, make in joins), 0]
+def _edit(rng: Generator, library: Library, own: Sequence[Join]) -> tuple[Pixels, list[Span]]:
+    lengths = [0, *(between(rng, *join.lengths) if join.make else 0 for join in own), 0]
     counts = [head + between(rng, 15, 30) + tail for head, tail in pairwise(lengths)]
     shots = _shots(rng, library, counts)
     parts, labels, rest = [], [], next(shots)
-    for (_, kind, make), length, shot in zip(joins, lengths[1:], shots, strict=False):
+    for join, length, shot in zip(own, lengths[1:], shots, strict=False):
         parts.append(rest[: len(rest) - length])
         pre = sum(map(len, parts)) - 1
-        if make:
-            parts.append(make(rest[-length:], shot[:length]))
-        labels.append(Span(kind, pre, pre + length + 1))
+        if join.make:
+            parts.append(join.make(rest[-length:], shot[:length]))
+        labels.append(Span(join.kind, pre, pre + length + 1))
         rest = shot[length:]
     return np.concatenate([*parts, rest]), labels
 
 
-def measure(name: str, joins: Sequence[Join], library: Library, work: Path) -> Tally:
-    tally = Tally()
-    for first in range(0, len(joins), JOINS_IN_VIDEO):
+def measure(name: str, all_joins: Sequence[Join], library: Library, work: Path) -> Tally:
+    tally, is_woven = Tally(), name == "fields"
+    encoding = Encoding(2, Fraction(30000, 1001), 1_500_000, interlaced=True) if is_woven else Encoding()
+    for first in range(0, len(all_joins), JOINS_IN_VIDEO):
         video, labelled = work / f"{name}-{first:04}.mpg", work / f"{name}-{first:04}.csv"
-        own = joins[first : first + JOINS_IN_VIDEO]
+        own = all_joins[first : first + JOINS_IN_VIDEO]
         if not labelled.exists():
-            frames, labels = _edit(np.random.default_rng([len(joins), first]), library, own)
-            encode(video, to_planes(frames), Encoding())
-            rows = [(*label[:3], join[0]) for label, join in zip(labels, own, strict=True)]
+            frames, labels = _edit(np.random.default_rng([len(all_joins), first]), library, own)
+            encode(video, to_planes(frames, interlaced=is_woven), encoding)
+            rows = [(*label[:3], join.name) for label, join in zip(labels, own, strict=True)]
             write_table(labelled, ("kind", "pre", "post", "style"), rows)
         analysis = mpegdc.detect(video)
         tally.add(read_spans(labelled), analysis.transitions, analysis.frames, video=video.stem)
     return tally
 
 
+SETS: dict[str, Callable[[], list[Join]]] = {
+    "xfade": lambda: [Join(name, kind, partial(xfade, name)) for name, kind in XFADE_KINDS.items()] * REPEATS,
+    "smpte": lambda: [Join(name, "wipe", partial(joins.smpte, name)) for name in joins.smpte_names()] * REPEATS,
+    "cuts": lambda: [Join("cut", "cut")] * 1000,
+    "fields": lambda: [Join("fields", "dissolve", joins.between_fields, (1, 1))] * 1000,
+    "stings": lambda: [Join("sting", "other", partial(joins.sting, seed), (14, 37)) for seed in range(200)],
+    "slow": lambda: [Join("slow", "dissolve", joins.dissolve, (75, 150))] * 120,
+}
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("clips", type=Path, metavar="CLIPS")
     parser.add_argument("--work", type=Path, required=True, metavar="FOLDER", help="where the videos are kept")
+    parser.add_argument("--sets", nargs="+", choices=SETS, default=list(SETS), help="only these")
     parser.add_argument("--errors", action="store_true", help="also list each miss and false alarm")
     options = parser.parse_args()
     options.work.mkdir(parents=True, exist_ok=True)
     library = Library(find_clips(options.clips, "test"), SIZE, options.work / "clips")
-    sets: dict[str, list[Join]] = {
-        "xfade": [(name, kind, partial(xfade, name)) for name, kind in XFADE_KINDS.items()] * REPEATS,
-        "smpte": [(name, "wipe", partial(smpte, name)) for name in smpte_names()] * REPEATS,
-        "cuts": [("cut", "cut", None)] * CUTS,
-    }
-    tallies = {name: measure(name, joins, library, options.work) for name, joins in sets.items()}
+    tallies = {name: measure(name, SETS[name](), library, options.work) for name in options.sets}
     print_results(tallies, with_errors=options.errors)
 
 

@@ -79,7 +79,9 @@ def test_a_seed_decides_the_video():
 
 @pytest.mark.parametrize(
     "style",
-    sorted({"cut", "burst", "black", *FADES, *STYLES, *DISSOLVES, *DISGUISES, "xfade"} - {"cards", "card-fade"}),
+    sorted(
+        {"cut", "burst", "black", *FADES, *STYLES, *DISSOLVES, *DISGUISES, "xfade", "sting"} - {"cards", "card-fade"}
+    ),
 )
 def test_nothing_changes_outside_the_labels_and_something_within_each(style):
     planes, labels = compose(stills_for(style), 3, 300, SIZE, only(style))
@@ -153,7 +155,9 @@ def test_hard_cuts_can_be_seen(style):
     assert np.abs(np.diff(samples(planes), axis=0))[cuts].mean(axis=1).min() > 1
 
 
-@pytest.mark.parametrize(("style", "effect"), [*DISGUISES.items(), ("swift-push", "push"), ("linear", None)])
+@pytest.mark.parametrize(
+    ("style", "effect"), [*DISGUISES.items(), ("swift-push", "push"), ("sting", "sting"), ("linear", None)]
+)
 def test_a_label_names_its_effect(style, effect):
     _, labels = compose(DRAWN, 9, 60, SIZE, only(style, extremes=0))
     assert {label.effect for label in labels} == {effect}
@@ -266,3 +270,17 @@ def test_bad_clips_get_one_line(content, cause, fixtures, tmp_path, capsys):
     assert main([str(tmp_path), "-o", str(tmp_path / "set"), "--size", "64x48"]) == 1
     (line,) = capsys.readouterr().err.splitlines()
     assert cause in line
+
+
+def test_a_stray_frame_is_a_shot_between_two_cuts():
+    _, labels = compose(Patterns(), 3, 300, SIZE, only("stray"))
+    lengths = [later.pre - label.pre for label, later in pairwise(labels) if label.style == "stray"]
+    assert lengths and set(lengths) <= {1, 2}
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_sweep_ends_on_another_picture_without_a_jump(seed):
+    planes, labels = compose(DRAWN, seed, 80, SIZE, only(None, shots={"still": 1}, events={"sweep": 1}))
+    frames = samples(planes)
+    assert labels == []
+    assert np.abs(frames[-1] - frames[0]).mean() > np.abs(np.diff(frames, axis=0)).mean(axis=1).max()

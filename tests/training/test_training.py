@@ -11,7 +11,7 @@ pytest.importorskip("cv2")
 from training.auto.calibration import calibrate
 from training.auto.edited import FOLDS, edited_videos, labels_in, pure_shots
 from training.auto.material import FROM_CLIPS, Material
-from training.labelled import Span
+from training.labelled import Span, read_columns
 
 
 def test_labels_follow_repeated_and_dropped_frames():
@@ -59,3 +59,11 @@ def test_pure_shots_hold_no_label(shared):
     video = next(video for video in edited_videos([shared / "edited"]) if video.name == "gump_trailer")
     shots, labels = pure_shots(video), video.labels()
     assert shots and all(shot.last <= label.pre or shot.first >= label.post for shot in shots for label in labels)
+
+
+def test_no_clip_for_pretraining_shares_an_origin_with_a_labelled_video(shared, tmp_path):
+    material = Material(shared / "shots", [shared / "edited", shared / "programmes", shared / "wild"], tmp_path, 0)
+    origins = dict(read_columns(shared / "shots" / "manifest.tsv", ("id", "repo")))
+    used = {clip.video.stem for clip in material.clips("clips")}
+    assert len(used) > 300 and "c294" not in used  # That is Big Buck Bunny, from another repository.
+    assert not {origins[name] for name in used} & {video.origin for video in material.real.values()}
