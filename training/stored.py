@@ -1,5 +1,6 @@
 """The detectors' output on the labelled videos, which the project keeps in labels/."""
 
+import hashlib
 import json
 from collections.abc import Iterable
 from pathlib import Path
@@ -22,13 +23,17 @@ class Output(NamedTuple):
 
     Attributes:
         group: "cross-validated"; "set aside" if its errors have guided no change; "unseen" if training never had it.
-        provenance: Of the training run.
+        weights: The `digest_of` those weights.
     """
 
     video: str
     group: str
-    provenance: str
+    weights: str
     found: list[Detection]
+
+
+def digest_of(weights: str) -> str:
+    return hashlib.sha256(Path(weights).read_bytes()).hexdigest()[:16]
 
 
 def stored_outputs(coding: str) -> dict[str, Output]:

@@ -97,6 +97,7 @@ def test_a_dv_tape_changes_its_sample_rate(tmp_path, copy):
     assert [heard(clip)[0].pitches() for clip in clips] == [[2000, 2200]] * 2
 
 
+@pytest.mark.once
 @WAYS
 @pytest.mark.parametrize("order", [1, -1])
 @pytest.mark.parametrize("codec", ["mpeg2video", "libx264"])

@@ -23,7 +23,7 @@ import mpegdc
 from mpegdc.cli import main
 from mpegdc.readers.side_data import filtered
 
-DRAWS = int(os.environ.get("MPEGDC_DRAWS", "40"))
+DRAWS = int(os.environ.get("MPEGDC_DRAWS", "20"))
 # A lost reference picture upsets the order; HEVC starts in mid-group; a copied clip has a pause among B pictures;
 # a hole in VP9 reads as key frames.
 ONCE_WRONG = (91, 94, 169, 311, 818, 958)

@@ -11,14 +11,14 @@ from pathlib import Path
 from benchmarks.accuracy import print_errors, print_table
 from mpegdc import Analysis, Transition
 from mpegdc.detectors.auto import create_detector
-from mpegdc.detectors.auto.model import WEIGHTS, provenance
+from mpegdc.detectors.auto.model import WEIGHTS
 from mpegdc.evaluation.accuracy import Tally
 from mpegdc.pipeline import Pass
 from mpegdc.settings import Settings
 from training.auto.codings import CODINGS, CONDITIONS, coded
 from training.auto.edited import SET_ASIDE, EditedVideo, edited_videos
-from training.auto.trust import print_queue
-from training.stored import LABELS, Detection, Output, store_outputs
+from training.auto.trust import print_calibration, print_queue
+from training.stored import LABELS, Detection, Output, digest_of, store_outputs
 
 _WAYS = CODINGS | CONDITIONS
 _WORN_VIDEOS = (
@@ -48,7 +48,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--unseen", type=Path, help="a folder with those of the project's programmes that training was not given")
     add("--codings", nargs="+", choices=_WAYS, default=["sif"], help="several are shown side by side")
     add("--conditions", action="store_true", help="score ten short videos in the codings that stand for worn video")
-    add("--videos", nargs="+", metavar="ID", help="only these")
+    add("--videos", nargs="+", metavar="ID", help="only these; by default all")
     add("--errors", action="store_true", help="also list the errors, but for those in videos set aside or unseen")
     add("--store", action="store_true", help="keep the output in labels/, for `python -m benchmarks.figures`")
     return parser
@@ -79,7 +79,7 @@ def main() -> None:
             weights = WEIGHTS if video.fold < 0 else str(options.work / f"fold{video.fold}.npy")
             analysis = analysed(coded(video.path, coding, options.work), _WAYS[coding].engine, weights)
             found = [in_original_frames(one, _WAYS[coding].ratio) for one in analysis.transitions]
-            outputs.append(Output(name, group, provenance(weights), found))
+            outputs.append(Output(name, group, digest_of(weights), found))
             columns = {"cross-validated": [video.folder.name], "set aside": [video.folder.name, group]}.get(
                 group, [group]
             )
@@ -91,7 +91,9 @@ def main() -> None:
     print_table(tallies)
     for column, tally in tallies.items():
         if len(codings) == 1 and _WAYS[codings[0]].ratio == 1:
-            print_queue(column, tally, analyses[column])
+            print(f"\n{column}")
+            print_calibration(tally)
+            print_queue(tally, analyses[column])
         if options.errors:
             print_errors(
                 column, tally, hidden=[name for name, (_, group) in videos.items() if group != "cross-validated"]

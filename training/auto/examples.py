@@ -71,7 +71,8 @@ def _targets(frames: int, labels: list[tuple[str, int, int, str | None]], *, rea
             targets["weight"][max(pre - 1, 0) : post + 3] = 0
         else:
             steps["kind"] = ANY_GRADUAL if kind == "other" else CLASSES.index(kind)
-            steps["effect"] = UNKNOWN if kind == "cut" or (real and kind != "fade") else EFFECTS.index(effect)
+            is_named = kind != "cut" and (kind == "fade" or not real) and effect in EFFECTS
+            steps["effect"] = EFFECTS.index(effect) if is_named else UNKNOWN
             steps["opens"][0] = 1
             targets["near"][max(pre + 1 - NEAR_REACH, 0) : post + 1 + NEAR_REACH] = 1
             if real and post - pre > 6:  # the ends of real graduals are known only roughly

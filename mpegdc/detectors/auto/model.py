@@ -15,7 +15,7 @@ NONE, CUT, DISSOLVE, FADE, WIPE = range(len(CLASSES))
 FLASH, OPENS, NEAR = range(len(CLASSES), len(CLASSES) + 3)
 """The chances that the frame is lit by a flash, that the step is a transition's first, and that one is within reach."""
 NEAR_REACH = 3
-EFFECTS = (None, "whip", "zoom", "spin", "blur", "glitch", "flash", "light-leak", "push", "object", "sting")
+EFFECTS = (None, "whip", "zoom", "spin", "blur", "glitch", "flash", "light-leak", "push", "object")
 """What hides a change of shot, if there is one. Their chances add up to 1, and are the last outputs."""
 FIRST_EFFECT = NEAR + 1
 OUTPUTS = FIRST_EFFECT + len(EFFECTS)
@@ -29,11 +29,6 @@ WEIGHTS = os.path.join(os.path.dirname(__file__), "weights.npy")
 def _load(path: str) -> dict[str, NDArray[Any]]:
     record = np.load(path, allow_pickle=False)
     return {name: record[name].copy() for name in record.dtype.names}
-
-
-def provenance(path: str = WEIGHTS) -> str:
-    """Returns what the weights were trained from: the commit, the seed, and a hash of the material."""
-    return str(_load(path)["provenance"])
 
 
 def save_weights(path: str | os.PathLike[str], **arrays: NDArray[Any]) -> None:
