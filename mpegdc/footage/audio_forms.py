@@ -26,11 +26,17 @@ class Form(NamedTuple):
 
 def stated_form(stream: av.AudioStream) -> Form:
     """Returns what FFmpeg found as it opened the file. The numbers are 0 if it found nothing."""
+    drop_unsafe_names(stream)
     context = stream.codec_context
-    layout = context.layout
-    if _is_freed_twice(layout):  # The decoder gives up its map, and the channels keep their order but not their names.
-        context.layout = av.AudioLayout(f"{layout.nb_channels} channels")
-    return Form(layout.nb_channels, context.sample_rate, context.layout.name)
+    return Form(context.layout.nb_channels, context.sample_rate, context.layout.name)
+
+
+def drop_unsafe_names(stream: av.AudioStream) -> bool:
+    """Leaves the channels in order but unnamed if their names would crash this PyAV, and returns whether it did."""
+    if not _is_freed_twice(layout := stream.codec_context.layout):
+        return False
+    stream.codec_context.layout = av.AudioLayout(f"{layout.nb_channels} channels")
+    return True
 
 
 def safe_frame(frame: av.AudioFrame) -> av.AudioFrame:

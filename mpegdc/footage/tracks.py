@@ -10,7 +10,7 @@ from itertools import pairwise
 import av
 import numpy as np
 
-from mpegdc.footage.audio_forms import Form, FormWatcher, may_change, safe_frame, stated_form
+from mpegdc.footage.audio_forms import Form, FormWatcher, drop_unsafe_names, may_change, safe_frame, stated_form
 from mpegdc.footage.frames import Footage, VideoFootage
 from mpegdc.readers.containers.programme import Packet, Programme, codec_of
 from mpegdc.readers.timing.clock import WRAP_SECONDS, Stamps
@@ -207,6 +207,8 @@ def tracks_of(footage: Footage) -> Iterator[Tracks]:
         tracks, left_out = [], []
         for stream in programme.tracks:
             if isinstance(stream, av.AudioStream) and stream.codec_context:
+                if drop_unsafe_names(stream):
+                    footage.doubt(f"{name_of(stream)} loses the names of its channels; PyAV 18 or later keeps them")
                 if forms := changes.get(stream.index, [(0.0, stated_form(stream))]):
                     tracks.append(Track(stream, forms))
             elif stream.type == "attachment" or (stream.type == "subtitle" and stream.codec_context):

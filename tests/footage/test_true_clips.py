@@ -56,7 +56,8 @@ def split(video, cuts=(24,), *, told=(), analysis=None, **options):
 def test_every_channel_is_kept_in_its_place(film, tmp_path, container, layout, copy):
     tones = sound(tmp_path / "tones.wav", layout)
     video = ffmpeg("-i", film, "-i", tones, "-c", "copy", tmp_path / f"film.{container}")
-    (track,) = heard(split(video, copy=copy)[1])
+    is_unnamed = av.__version__.startswith("17.") and container == "mov" and layout in ("6.1", "7.1")
+    (track,) = heard(split(video, copy=copy, told=["loses the names of its channels"] * is_unnamed)[1])
     assert track.pitches() == heard(video)[0].pitches()
 
 
