@@ -38,16 +38,14 @@ def _markdown(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     return "\n".join([lines[0], "|---" * len(headings) + "|", *lines[1:]])
 
 
-def _table(title: str, tallies: dict[str, Tally], figures: Sequence[str]) -> str:
-    cells = {name: [tally.figures()[figure] for figure in figures] for name, tally in tallies.items()}
-    rows = ([name, *(f"{cell:.3f}" if cell else "-" for cell in row)] for name, row in cells.items())
-    return _markdown([title, *figures], rows)
-
-
 def _beside_peers(videos: Sequence[str]) -> str:
     tallies = {"**mpegdc**": scored(videos)}
     tallies |= {name: scored(videos, peer) for name, peer in PEERS.items() if set(videos) <= set(programmes(peer))}
-    return _table(f"{len(videos)} programmes", tallies, _MAIN_FIGURES)
+    rows = []
+    for name, tally in tallies.items():
+        figures = tally.figures()
+        rows.append([name, *(f"{figures[each]:.3f}" if figures[each] else "-" for each in _MAIN_FIGURES)])
+    return _markdown([f"{len(videos)} programmes", *_MAIN_FIGURES], rows)
 
 
 def _by_programme() -> str:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import av
 
+from mpegdc.readers.containers.opening import PYAV_VERSION
 from mpegdc.readers.containers.programme import Packet, Programme, codec_of
 
 # Each packet of these says what it holds, so a copy may change in mid-stream.
@@ -14,7 +15,6 @@ _DV_RATES = (32000, 44100, 48000)
 _DV_BYTES_PER_SAMPLE = 4
 # One packet in so many is decoded, and the others only where that shows a change.
 _PACKETS_PER_LOOK = 16
-_IS_PYAV_17 = av.__version__.startswith("17.")
 _never_freed: list[av.AudioLayout] = []
 
 
@@ -51,7 +51,7 @@ def safe_frame(frame: av.AudioFrame) -> av.AudioFrame:
 
 def _is_freed_twice(layout: av.AudioLayout) -> bool:
     """PyAV 17 frees the map of channels in an unusual order, which still belongs to a decoder or a frame."""
-    return _IS_PYAV_17 and "+" in layout.name
+    return PYAV_VERSION == 17 and "+" in layout.name
 
 
 def may_change(stream: av.AudioStream, programme: Programme) -> bool:

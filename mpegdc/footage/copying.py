@@ -15,13 +15,14 @@ from mpegdc.footage.frames import VideoFootage
 from mpegdc.footage.muxing import TICK, Opener, Progress, add_copy, can_hold, clip_file, copied
 from mpegdc.footage.track_writers import TrackWriters, can_copy, needs_uncompressed_audio
 from mpegdc.footage.tracks import Tracks
+from mpegdc.readers.containers.opening import PYAV_VERSION
 from mpegdc.readers.containers.programme import Programme
 from mpegdc.readers.timing.frame_map import FrameMap, Integers
 
 # Editors expect these in QuickTime.
 _EDITING_CODECS = ("prores", "dnxhd", "dvvideo", "cfhd", "v210", "qtrle", "aic", "hap")
 # Before PyAV 18, a copied stream cannot be given the frame rate without which MP4 and QuickTime have no timecode.
-_COPY_HOLDS_TIMECODE = int(av.__version__.split(".")[0]) >= 18
+_COPY_HOLDS_TIMECODE = PYAV_VERSION >= 18
 
 
 def container_for_copy(footage: VideoFootage, tracks: Tracks, wanted: str | None) -> str:

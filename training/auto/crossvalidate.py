@@ -80,9 +80,9 @@ def main() -> None:
             analysis = analysed(coded(video.path, coding, options.work), _WAYS[coding].engine, weights)
             found = [in_original_frames(one, _WAYS[coding].ratio) for one in analysis.transitions]
             outputs.append(Output(name, group, digest_of(weights), found))
-            columns = {"cross-validated": [video.folder.name], "set aside": [video.folder.name, group]}.get(
-                group, [group]
-            )
+            columns = [] if group == "unseen" else ["all", video.folder.name]
+            if group != "cross-validated":
+                columns.append(group)
             for column in [coding] if len(codings) > 1 else columns:
                 tallies[column].add(video.labels(), found, video.frames, video=name)
                 analyses[column][name] = analysis
@@ -94,7 +94,7 @@ def main() -> None:
             print(f"\n{column}")
             print_calibration(tally)
             print_queue(tally, analyses[column])
-        if options.errors:
+        if options.errors and column in ("all", *codings):
             print_errors(
                 column, tally, hidden=[name for name, (_, group) in videos.items() if group != "cross-validated"]
             )

@@ -12,11 +12,11 @@ from mpegdc.limits import MAX_PICTURE_PIXELS
 # Demuxers that follow names to other files or hosts, and those that draw text as pictures.
 _REFUSED_FORMATS = {"concat", "dash", "hls", "image2", "imf", "lavfi", "rtp", "rtsp", "sap", "sdp", "vobsub"}
 _REFUSED_FORMATS |= {"avisynth", "vapoursynth", "webm_dash_manifest", "adf", "bin", "idf", "tty", "xbin"}
-_PYAV_VERSION = int(av.__version__.split(".")[0])
+PYAV_VERSION = int(av.__version__.split(".")[0])
 # Older PyAV crashes on decoder options if a stream turns up while it probes.
-_PROBE_OPTIONS = {"max_pixels": str(MAX_PICTURE_PIXELS)} if _PYAV_VERSION >= 18 else {}
+_PROBE_OPTIONS = {"max_pixels": str(MAX_PICTURE_PIXELS)} if PYAV_VERSION >= 18 else {}
 # Older PyAV must be told not to fail on metadata that is not UTF-8; the newer never does, and has no such argument.
-_LENIENT_METADATA: dict[str, Any] = {"metadata_errors": "replace"} if _PYAV_VERSION < 19 else {}
+_LENIENT_METADATA: dict[str, Any] = {"metadata_errors": "replace"} if PYAV_VERSION < 19 else {}
 
 
 @cache
