@@ -1,5 +1,6 @@
 """The sample rate and channels of each audio track over time. A broadcast changes them, and so does a DV tape."""
 
+import ctypes
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -15,7 +16,6 @@ _DV_RATES = (32000, 44100, 48000)
 _DV_BYTES_PER_SAMPLE = 4
 # One packet in so many is decoded, and the others only where that shows a change.
 _PACKETS_PER_LOOK = 16
-_never_freed: list[av.AudioLayout] = []
 
 
 class Form(NamedTuple):
@@ -43,7 +43,7 @@ def safe_frame(frame: av.AudioFrame) -> av.AudioFrame:
     """Returns a decoded frame, or a copy with unnamed channels where their names would crash this PyAV."""
     if not _is_freed_twice(layout := frame.layout):
         return frame
-    _never_freed.append(layout)
+    ctypes.pythonapi.Py_IncRef(ctypes.py_object(layout))  # It must never be freed, not even at exit.
     copy = av.AudioFrame.from_ndarray(frame.to_ndarray(), frame.format.name, f"{layout.nb_channels} channels")
     copy.sample_rate, copy.pts = frame.sample_rate, frame.pts
     return copy

@@ -3,6 +3,7 @@
 import re
 import shutil
 import subprocess
+import sys
 import warnings
 
 import av
@@ -246,3 +247,14 @@ def test_a_clip_has_its_part_of_the_chapters(film, tmp_path, copy):
                 [(float(each["start"] * each["time_base"]), each["metadata"]["title"]) for each in container.chapters()]
             )
     assert found == [[(0, "One")], [(0, "Two"), (pytest.approx(0.44), "Three")]]
+
+
+def test_a_program_that_decoded_channels_in_an_unusual_order_ends_well(film, tmp_path):
+    video = ffmpeg("-i", film, "-i", sound(tmp_path / "tones.wav", "6.1"), "-c", "copy", tmp_path / "film.mov")
+    code = """if True:
+        import sys, av
+        from mpegdc.footage.audio_forms import safe_frame
+        with av.open(sys.argv[1]) as container:
+            print({safe_frame(frame).layout.nb_channels for frame in container.decode(audio=0)})
+    """
+    assert subprocess.check_output([sys.executable, "-c", code, video], text=True).strip() == "{7}"
